@@ -1,0 +1,1 @@
+//! Partitioned convolution with no delay and an even load.

@@ -1,0 +1,1 @@
+//! Runs the real SuperCollider programs for tests and benchmarks.

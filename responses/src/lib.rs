@@ -1,0 +1,1 @@
+//! Reading, shaping, caching, measuring and analysing impulse responses.

@@ -1,0 +1,1 @@
+//! A safe layer over SuperCollider's plugin interface.

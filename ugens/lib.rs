@@ -1,0 +1,1 @@
+//! The VEP server plugin.
