@@ -1,1 +1,20 @@
 //! Reading, shaping, caching, measuring and analysing impulse responses.
+
+mod error;
+pub mod layouts;
+pub mod limits;
+mod load;
+mod options;
+mod paths;
+mod resample;
+mod response;
+mod shape;
+mod sound_file;
+
+pub use error::{Error, Result};
+pub use load::{load, load_files, load_interleaved, load_samples};
+pub use options::{Layout, LoadOptions, Normalize, SetKind, SetOptions, Value};
+pub use paths::expand_home;
+pub use resample::Resampler;
+pub use response::{Response, Route};
+pub use sound_file::SoundFile;

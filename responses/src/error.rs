@@ -1,0 +1,62 @@
+//! What can go wrong, in words that name the file or value at fault.
+
+use std::fmt::Display;
+use std::io;
+use std::path::{Path, PathBuf};
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Displays as one line, ready for the console.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    #[error("{}: {cause}", path.display())]
+    File { path: PathBuf, cause: String },
+    #[error("{}, line {line}: {cause}", path.display())]
+    Line {
+        path: PathBuf,
+        line: usize,
+        cause: String,
+    },
+    /// A value or a response that cannot be used, with no file to blame.
+    #[error("{0}")]
+    Invalid(String),
+}
+
+impl Error {
+    pub fn file(path: &Path, cause: impl Display) -> Self {
+        Self::File {
+            path: path.to_owned(),
+            cause: cause.to_string(),
+        }
+    }
+
+    pub fn invalid(cause: impl Display) -> Self {
+        Self::Invalid(cause.to_string())
+    }
+
+    pub fn io(path: &Path, error: &io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::NotFound => Self::file(path, "no such file or folder"),
+            io::ErrorKind::PermissionDenied => Self::file(path, "permission denied"),
+            _ => Self::file(path, error),
+        }
+    }
+
+    /// Blames `path`, unless the error names a file already.
+    #[must_use]
+    pub fn in_file(self, path: &Path) -> Self {
+        match self {
+            Self::Invalid(cause) => Self::file(path, cause),
+            named => named,
+        }
+    }
+}
+
+/// Returns early with a formatted [`Error::Invalid`].
+macro_rules! refuse {
+    ($($message:tt)*) => {
+        return Err($crate::Error::Invalid(format!($($message)*)))
+    };
+}
+pub(crate) use refuse;

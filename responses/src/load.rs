@@ -1,0 +1,90 @@
+//! The ways to get one response, ready for a server at `target_rate`.
+
+use std::path::Path;
+
+use crate::error::refuse;
+use crate::response::deinterleave;
+use crate::shape::{cut, select, shape};
+use crate::{Error, LoadOptions, Response, Result, SoundFile, expand_home, limits};
+
+/// Loads a sound file, a SOFA measurement, a jconvolver configuration or a HeSuVi file.
+pub fn load(path: &Path, options: &LoadOptions, target_rate: f64) -> Result<Response> {
+    let path = &expand_home(path);
+    read_sound(path, options)
+        .and_then(|response| finish(response, options, target_rate))
+        .map_err(|error| error.in_file(path))
+}
+
+/// Loads one response from the channels of several sound files, in order. Shorter files are padded.
+pub fn load_files(
+    paths: &[impl AsRef<Path>],
+    options: &LoadOptions,
+    target_rate: f64,
+) -> Result<Response> {
+    let (first, rest) = match paths {
+        [] => refuse!("no file was named"),
+        [only] => return load(only.as_ref(), options, target_rate),
+        [first, rest @ ..] => (first.as_ref(), rest),
+    };
+    let mut all = read_sound(first, options)?;
+    for path in rest.iter().map(AsRef::as_ref) {
+        let next = read_sound(path, options)?;
+        if next.sample_rate != all.sample_rate {
+            let (rate, first_rate, first) = (next.sample_rate, all.sample_rate, first.display());
+            let cause = format!("its sample rate is {rate} Hz, but {first} has {first_rate} Hz");
+            return Err(Error::file(path, cause));
+        }
+        let frames = all.frames().max(next.frames());
+        all.channels.extend(next.channels);
+        limits::check_size(all.channels.len(), frames as u64).map_err(|e| e.in_file(path))?;
+    }
+    finish(all, options, target_rate).map_err(|error| error.in_file(first))
+}
+
+/// Loads from the interleaved samples of a server buffer.
+pub fn load_interleaved(
+    samples: &[f32],
+    channels: usize,
+    source_rate: f64,
+    options: &LoadOptions,
+    target_rate: f64,
+) -> Result<Response> {
+    if channels == 0 {
+        refuse!("the response is empty: it has no channels");
+    }
+    let all = (samples.len() / channels) as u64;
+    let start = options.start.min(all);
+    let frames = options.frames.unwrap_or(all).min(all - start);
+    limits::check_size(channels, frames)?;
+    let mut separate = vec![Vec::new(); channels];
+    let range = &samples[start as usize * channels..][..frames as usize * channels];
+    deinterleave(range, &mut separate)?;
+    finish(Response::new(source_rate, separate), options, target_rate)
+}
+
+/// Loads from a response that is already in memory.
+pub fn load_samples(
+    mut response: Response,
+    options: &LoadOptions,
+    target_rate: f64,
+) -> Result<Response> {
+    for channel in &mut response.channels {
+        cut(channel, options.start, options.frames);
+    }
+    finish(response, options, target_rate)
+}
+
+fn read_sound(path: &Path, options: &LoadOptions) -> Result<Response> {
+    let mut file = SoundFile::open(path)?;
+    let channels = file.read(options.start, options.frames)?;
+    if channels[0].is_empty() && options.start == 0 {
+        return Err(Error::file(path, "the file is empty: it has no frames"));
+    }
+    Ok(Response::new(file.sample_rate(), channels))
+}
+
+/// All that follows the cut to START and FRAMES.
+fn finish(mut response: Response, options: &LoadOptions, target_rate: f64) -> Result<Response> {
+    response.channels = select(response.channels, &options.channels)?;
+    shape(response, options, target_rate)
+}

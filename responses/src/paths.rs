@@ -1,0 +1,32 @@
+//! Paths as users type them.
+
+use std::fs::Metadata;
+use std::path::{Path, PathBuf};
+
+use crate::{Error, Result};
+
+/// Replaces a leading `~` by the home folder. A `~` anywhere else is part of a name.
+pub fn expand_home(path: &Path) -> PathBuf {
+    match (path.strip_prefix("~"), std::env::home_dir()) {
+        (Ok(rest), Some(home)) => home.join(rest),
+        _ => path.to_owned(),
+    }
+}
+
+/// Refuses all but a file with something in it; opening a pipe would block for ever.
+pub(crate) fn regular_file(path: &Path) -> Result<Metadata> {
+    if path.as_os_str().is_empty() {
+        return Err(Error::invalid("the path is empty"));
+    }
+    let metadata = path.metadata().map_err(|error| Error::io(path, &error))?;
+    let cause = if metadata.is_dir() {
+        "is a folder, not a file"
+    } else if !metadata.is_file() {
+        "is not a regular file"
+    } else if metadata.len() == 0 {
+        "the file is empty"
+    } else {
+        return Ok(metadata);
+    };
+    Err(Error::file(path, cause))
+}

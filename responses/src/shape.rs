@@ -1,0 +1,187 @@
+//! Applies the shaping keys to a response, in the order that docs/files.md gives.
+
+use std::f64::consts::PI;
+
+use crate::error::refuse;
+use crate::response::{check_finite, pad_to_longest};
+use crate::{LoadOptions, Normalize, Resampler, Response, Result, limits};
+
+/// Takes a response that is already cut to START and FRAMES the rest of the way.
+pub(crate) fn shape(
+    mut response: Response,
+    options: &LoadOptions,
+    target_rate: f64,
+) -> Result<Response> {
+    limits::check_sample_rate(response.sample_rate)?;
+    limits::check_sample_rate(target_rate)?;
+    pad_to_longest(&mut response.channels)?;
+    check_not_empty(response.frames(), options)?;
+    check_finite(&response.channels, options.start)?;
+    check_crossfade(response.frames(), options)?;
+    for channel in &mut response.channels {
+        crossfade(channel, options.crossfade_frames);
+    }
+    // Trimming at the file's rate cuts exactly at the onset, and not in the resampler's ringing.
+    if options.reverse {
+        response.channels.iter_mut().for_each(|c| c.reverse());
+    }
+    if let Some(db) = options.trim_db {
+        let onset = response.first_frame_above(db);
+        for channel in &mut response.channels {
+            channel.drain(..onset);
+        }
+    }
+    resample(&mut response, options, target_rate)?;
+    if let Some(seconds) = options.decay_seconds {
+        decay(&mut response, seconds, options.reverse);
+    }
+    let factor = options.gain.unwrap_or(1.0) / level(&response, options.normalize)?;
+    if factor != 1.0 {
+        response.channels.iter_mut().for_each(|c| scale(c, factor));
+    }
+    let is_scaled = factor != 1.0 || response.source_rate != target_rate;
+    if is_scaled && !response.peak().is_finite() {
+        refuse!("the samples are too large for 32-bit floats; lower the gain");
+    }
+    predelay(&mut response, options.predelay_seconds)?;
+    Ok(response)
+}
+
+pub(crate) fn check_not_empty(frames: usize, options: &LoadOptions) -> Result<()> {
+    match (frames, options.start) {
+        (0, 0) => refuse!("the response is empty: it has no frames"),
+        (0, start) => refuse!("start {start} is past the last frame"),
+        _ => Ok(()),
+    }
+}
+
+/// Keeps `frames` frames from `start`, or as many as there are.
+pub(crate) fn cut(channel: &mut Vec<f32>, start: u64, frames: Option<u64>) {
+    let length = channel.len() as u64;
+    let end = frames.map_or(length, |frames| (start + frames).min(length));
+    channel.truncate(end as usize);
+    channel.drain(..start.min(end) as usize);
+}
+
+pub(crate) fn check_channels(wanted: &[usize], count: usize) -> Result<()> {
+    if let Some(missing) = wanted.iter().find(|&&number| number >= count) {
+        refuse!("there is no channel {missing}: it has {count}, counted from 0");
+    }
+    Ok(())
+}
+
+/// Keeps the `wanted` channels in that order, or all if none is named.
+pub(crate) fn select(channels: Vec<Vec<f32>>, wanted: &[usize]) -> Result<Vec<Vec<f32>>> {
+    if wanted.is_empty() {
+        return Ok(channels);
+    }
+    check_channels(wanted, channels.len())?;
+    limits::check_size(wanted.len(), channels[0].len() as u64)?;
+    let copy = |&number: &usize| limits::copied(&channels[number]);
+    wanted.iter().map(copy).collect()
+}
+
+pub(crate) fn check_crossfade(frames: usize, options: &LoadOptions) -> Result<()> {
+    let fade = options.crossfade_frames;
+    if fade.unsigned_abs() > frames as u64 {
+        refuse!("a crossfade of {fade} frames is longer than the {frames} frames that were read");
+    }
+    Ok(())
+}
+
+/// Fades the last `frames` out if that is positive, else the first in. The two curves add up to 1.
+pub(crate) fn crossfade(channel: &mut [f32], frames: i64) {
+    let length = frames.unsigned_abs() as usize;
+    let (first, sign) = if frames > 0 {
+        (channel.len().saturating_sub(length), 1.0)
+    } else {
+        (0, -1.0)
+    };
+    for (n, sample) in channel[first..].iter_mut().take(length).enumerate() {
+        let cosine = (PI * (n as f64 + 0.5) / length as f64).cos();
+        *sample *= (0.5 + 0.5 * sign * cosine) as f32;
+    }
+}
+
+/// The delay, in source frames, that puts a faded-in tail on the grid that the whole response would
+/// have after resampling. Head and tail then still add up, `round(start × ratio)` frames apart.
+pub(crate) fn tail_alignment_frames(options: &LoadOptions, ratio: f64) -> f64 {
+    if options.crossfade_frames >= 0 {
+        return 0.0;
+    }
+    let start = options.start as f64 * ratio;
+    (start - start.round()) / ratio
+}
+
+fn resample(response: &mut Response, options: &LoadOptions, target_rate: f64) -> Result<()> {
+    let source_rate = response.sample_rate / options.stretch.unwrap_or(1.0);
+    response.sample_rate = target_rate;
+    if source_rate == target_rate {
+        return Ok(());
+    }
+    let resampler = Resampler::new(source_rate, target_rate)?;
+    let delay = tail_alignment_frames(options, target_rate / source_rate);
+    let frames = resampler.output_frames(response.frames(), delay);
+    limits::check_size(response.channels.len(), frames as u64)?;
+    for channel in &mut response.channels {
+        *channel = resampler.process(channel, delay)?;
+    }
+    Ok(())
+}
+
+/// Multiplies by an envelope that falls by 60 dB in `seconds` from the onset: in a reversed
+/// response, backwards from where the onset now is.
+fn decay(response: &mut Response, seconds: f64, reversed: bool) {
+    if reversed {
+        response.channels.iter_mut().for_each(|c| c.reverse());
+    }
+    let onset = response.onset_frames();
+    let step = 1e-3f64.powf(1.0 / (seconds * response.sample_rate));
+    for channel in &mut response.channels {
+        let mut envelope = 1.0;
+        for sample in &mut channel[onset..] {
+            *sample *= envelope as f32;
+            // True silence costs the convolver nothing; denormals would cost it dearly.
+            envelope = if envelope > 1e-12 {
+                envelope * step
+            } else {
+                0.0
+            };
+        }
+        if reversed {
+            channel.reverse();
+        }
+    }
+}
+
+/// What `normalize` divides by. Silence is left as it is.
+fn level(response: &Response, normalize: Option<Normalize>) -> Result<f64> {
+    let energy = |channel: &Vec<f32>| channel.iter().map(|&x| f64::from(x).powi(2)).sum();
+    let level = match normalize {
+        None => 1.0,
+        Some(Normalize::Peak) => response.peak().into(),
+        Some(Normalize::Spectrum) => response.peak_gain()?.into(),
+        Some(Normalize::Energy) => {
+            let energies = response.channels.iter().map(energy);
+            energies.fold(0.0, f64::max).sqrt()
+        }
+    };
+    Ok(if level > 0.0 { level } else { 1.0 })
+}
+
+pub(crate) fn scale(channel: &mut [f32], factor: f64) {
+    for sample in channel {
+        *sample = (f64::from(*sample) * factor) as f32;
+    }
+}
+
+fn predelay(response: &mut Response, seconds: f64) -> Result<()> {
+    let delay = (seconds * response.sample_rate).round() as usize;
+    let frames = response.frames() + delay;
+    limits::check_size(response.channels.len(), frames as u64)?;
+    for channel in &mut response.channels {
+        limits::resize(channel, frames)?;
+        channel.rotate_right(delay);
+    }
+    Ok(())
+}
