@@ -1,1 +1,46 @@
-//! Partitioned convolution with no delay and an even load.
+//! Partitioned convolution with no delay and an even load. It knows no files and no host.
+//!
+//! ```
+//! use vep_engine::memory::Shared;
+//! use vep_engine::{Convolver, Fade, Grid, Kernel, Setup, Source};
+//!
+//! let grid = Grid::new(4);
+//! let echo = Source::Kernel(Shared::on_heap(Kernel::new(grid, &[[1.0, 0.0, 0.5]], None)?));
+//! let mut convolver = Convolver::new(Setup { grid, inputs: 1, outputs: 1, phase: 0, workers: None })?;
+//! convolver.set_source(Some(&echo), Fade::default())?;
+//! convolver.write(0, &[0.0, 1.0, 0.0, 0.0]);
+//! convolver.process()?;
+//! assert_eq!(convolver.output(0), [0.0, 1.0, 0.0, 0.5]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod convolver;
+mod cost;
+mod fade;
+mod fft;
+mod grid;
+mod kernel;
+pub mod memory;
+mod part;
+mod plan;
+mod player;
+mod routing;
+mod source;
+mod stage;
+mod tape;
+mod vector;
+mod workers;
+
+pub use convolver::{Convolver, Setup};
+pub use fade::{Curve, Fade};
+pub use fft::prepare;
+pub use grid::Grid;
+pub use kernel::{Kernel, KernelError};
+pub use memory::{Housekeeper, OutOfMemory};
+pub use plan::{Ladder, Plan, Span};
+pub use player::{Exchange, MAX_RINGING, Player};
+pub use routing::{Route, RoutingError};
+pub use source::{Source, Taps};
+pub use tape::MAX_MAGNITUDE;
+pub use vector::{FlushToZero, Isa, fir};
+pub use workers::{Block, MAX_THREADS, Pace, WorkerStats, Workers};

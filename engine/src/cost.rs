@@ -1,0 +1,39 @@
+//! What work costs, in nanoseconds of a 3 GHz core with AVX2.
+//!
+//! The planner compares ladders with these figures, and the schedule cuts work into even
+//! shares with them. They are compiled in, not measured at run time, so that renders repeat.
+
+use crate::fft::{COLUMN_STEP_BINS, Fft};
+use crate::vector::MAX_ROW_BINS;
+
+pub(crate) type Nanos = f32;
+
+/// A stage's bookkeeping in every quantum, whether or not a step is due.
+pub(crate) const STAGE_QUANTUM: Nanos = 25.0;
+/// Making, delivering and dropping one piece of a job.
+pub(crate) const PIECE: Nanos = 100.0;
+pub(crate) const COLUMN_STEP: Nanos = 0.45 * COLUMN_STEP_BINS as Nanos;
+
+/// Copying samples into or out of a spectrum.
+pub(crate) fn copy(bins: usize) -> Nanos {
+    0.15 * bins as Nanos
+}
+
+/// Asking a `Taps` for samples, which usually blends and shifts several responses.
+pub(crate) fn fill(bins: usize) -> Nanos {
+    1.2 * bins as Nanos
+}
+
+pub(crate) fn row(bins: usize) -> Nanos {
+    15.0 + 0.14 * (bins * bins.ilog2() as usize) as Nanos
+}
+
+/// One term. Small partitions stay in the cache from one use to the next; large ones do not.
+pub(crate) fn multiply_add(size: usize, bins: usize) -> Nanos {
+    bins as Nanos * if size <= MAX_ROW_BINS { 0.2 } else { 0.27 }
+}
+
+/// A whole transform in either direction, with its copy.
+pub(crate) fn transform(fft: &Fft) -> Nanos {
+    copy(fft.size()) + fft.column_steps() as Nanos * COLUMN_STEP + fft.rows() as Nanos * row(fft.row_bins())
+}

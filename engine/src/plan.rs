@@ -1,0 +1,144 @@
+//! Which partition sizes cover which taps.
+//!
+//! Partitions of size N always begin at tap 2N, which leaves their stage N frames to work in.
+//! So a ladder is just a choice of sizes, and any two kernels agree on what a size means.
+
+use crate::cost::{self, Nanos};
+use crate::fft::{MAX_SIZE, SIZES};
+use crate::grid::Grid;
+use arrayvec::ArrayVec;
+
+/// The head does all its work in one block, and is refilled in one block when it grows.
+const MAX_HEAD_PARTITIONS: usize = 32;
+/// Padding may add this much to a response: with two floats a tap, 2.4 times its size.
+const MAX_PADDED_SHARE: f64 = 1.2;
+
+/// A rule for choosing partition sizes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ladder<'a> {
+    /// The cheapest under the cost model.
+    Best,
+    /// Only the smallest size.
+    Uniform,
+    /// Kersten's: four of the smallest size, then two of each, doubling up to `largest`.
+    Doubling { largest: usize },
+    /// These sizes after the smallest, as far as they are powers of two and the response reaches them.
+    Sizes(&'a [usize]),
+}
+
+/// The work that a response causes, as far as the planner can know it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Shape {
+    pub(crate) frames: usize,
+    /// Pairs of an input and an output that a channel connects.
+    pub(crate) cells: usize,
+    /// Inputs plus outputs.
+    pub(crate) transforms: usize,
+}
+
+impl Shape {
+    /// Without routes, guess that the channels form a square matrix.
+    pub(crate) fn of_channels(frames: usize, channels: usize) -> Self {
+        Self { frames, cells: channels, transforms: (4 * channels - 1).isqrt() + 1 }
+    }
+}
+
+/// A run of equal partitions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Span {
+    pub first_tap: usize,
+    pub size: usize,
+    pub partitions: usize,
+}
+
+impl Span {
+    fn covering(first_tap: usize, size: usize, end: usize) -> Self {
+        Self { first_tap, size, partitions: end.saturating_sub(first_tap).div_ceil(size) }
+    }
+
+    /// The taps of one partition that a response of `frames` has.
+    pub(crate) fn taps(&self, partition: usize, frames: usize) -> std::ops::Range<usize> {
+        let start = self.first_tap + partition * self.size;
+        start.min(frames)..(start + self.size).min(frames)
+    }
+
+    fn cost_per_frame(&self, grid: Grid, shape: Shape) -> Nanos {
+        let is_tail = self.size > grid.quantum();
+        let transform = cost::transform(&grid.fft(self.size)) + if is_tail { cost::PIECE } else { 0.0 };
+        let products = (shape.cells * self.partitions) as Nanos * cost::multiply_add(self.size, self.size);
+        (shape.transforms as Nanos * transform + products) / self.size as Nanos
+            + cost::STAGE_QUANTUM / grid.quantum() as Nanos
+    }
+}
+
+/// The partitions of one response: the head, then each tail by growing size.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Plan {
+    spans: ArrayVec<Span, SIZES>,
+}
+
+impl Plan {
+    pub(crate) fn new(grid: Grid, shape: Shape, ladder: Ladder) -> Self {
+        let mut sizes = ArrayVec::<usize, SIZES>::new();
+        sizes.extend(tail_sizes(grid, shape.frames));
+        match ladder {
+            Ladder::Best => return Self::cheapest(grid, shape, &sizes),
+            Ladder::Uniform => sizes.clear(),
+            Ladder::Doubling { largest } => sizes.retain(|size| *size <= largest),
+            Ladder::Sizes(chosen) => sizes.retain(|size| chosen.contains(size)),
+        }
+        Self::with_tails(grid, shape.frames, &sizes)
+    }
+
+    pub fn spans(&self) -> &[Span] {
+        &self.spans
+    }
+
+    pub(crate) fn head(&self) -> Span {
+        self.spans[0]
+    }
+
+    pub(crate) fn tails(&self) -> &[Span] {
+        &self.spans[1..]
+    }
+
+    fn with_tails(grid: Grid, frames: usize, sizes: &[usize]) -> Self {
+        let ends = sizes.iter().map(|size| 2 * size).chain([frames]);
+        let sizes = [grid.quantum()].into_iter().chain(sizes.iter().copied());
+        Self { spans: sizes.zip(ends).map(|(size, end)| span(grid, size, end)).collect() }
+    }
+
+    /// García's dynamic programme: from the largest size down, the cheapest way to cover the
+    /// rest of the response if that size is used.
+    fn cheapest(grid: Grid, shape: Shape, tail_sizes: &[usize]) -> Self {
+        let size_at = |index: usize| if index == 0 { grid.quantum() } else { tail_sizes[index - 1] };
+        let mut best = [(Nanos::INFINITY, None); SIZES];
+        for index in (0..=tail_sizes.len()).rev() {
+            for next in (index + 1..=tail_sizes.len()).map(Some).chain([None]) {
+                let span = span(grid, size_at(index), next.map_or(shape.frames, |next| 2 * size_at(next)));
+                let padded = (span.first_tap + span.partitions * span.size) as f64;
+                let allowed = match index {
+                    0 => span.partitions <= MAX_HEAD_PARTITIONS,
+                    _ => padded <= MAX_PADDED_SHARE * shape.frames as f64,
+                };
+                let total = span.cost_per_frame(grid, shape) + next.map_or(0.0, |next| best[next].0);
+                if allowed && total < best[index].0 {
+                    best[index] = (total, next);
+                }
+            }
+        }
+        let chosen: ArrayVec<usize, SIZES> =
+            std::iter::successors(best[0].1, |&index| best[index].1).map(size_at).collect();
+        Self::with_tails(grid, shape.frames, &chosen)
+    }
+}
+
+fn tail_sizes(grid: Grid, frames: usize) -> impl Iterator<Item = usize> {
+    std::iter::successors(Some(2 * grid.quantum()), |size| Some(2 * size))
+        .take_while(move |&size| size <= MAX_SIZE && 2 * size < frames)
+}
+
+fn span(grid: Grid, size: usize, end: usize) -> Span {
+    Span::covering(if size == grid.quantum() { grid.direct_frames() } else { 2 * size }, size, end)
+}

@@ -1,0 +1,96 @@
+//! Which channel of a response leads from which input to which output.
+
+use crate::memory::Shared;
+
+/// One cell of a matrix.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Route {
+    pub input: usize,
+    pub output: usize,
+    pub channel: usize,
+}
+
+/// No line of the routing table fits these counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{channels} channels cannot lead from {inputs} inputs to {outputs} outputs")]
+pub struct RoutingError {
+    pub inputs: usize,
+    pub outputs: usize,
+    pub channels: usize,
+}
+
+#[derive(Clone)]
+pub(crate) enum Routing {
+    /// The kernel's own routes, sorted by output. Those beyond the convolver's counts are unused.
+    Own(Shared<[Route]>),
+    Matrix {
+        inputs: usize,
+        outputs: usize,
+    },
+    /// Input n to output n, through channel n.
+    Parallel,
+    /// Input n to output n, through the only channel.
+    ParallelMono,
+    /// The only input through the only channel, to every output.
+    Broadcast,
+}
+
+impl Routing {
+    pub(crate) fn choose(inputs: usize, outputs: usize, channels: usize) -> Result<Self, RoutingError> {
+        match channels {
+            _ if channels == inputs * outputs => Ok(Self::Matrix { inputs, outputs }),
+            _ if inputs == outputs && channels == inputs => Ok(Self::Parallel),
+            1 if inputs == outputs => Ok(Self::ParallelMono),
+            1 if inputs == 1 => Ok(Self::Broadcast),
+            _ => Err(RoutingError { inputs, outputs, channels }),
+        }
+    }
+
+    /// The cells that end at `output`.
+    #[inline]
+    pub(crate) fn cells(&self, output: usize) -> Cells<'_> {
+        let single = |input, channel| Cells::Regular { count: 1, input, channel, channel_step: 0 };
+        match *self {
+            Self::Own(ref routes) => {
+                let rest = &routes[routes.partition_point(|route| route.output < output)..];
+                Cells::Listed(&rest[..rest.partition_point(|route| route.output == output)])
+            }
+            Self::Matrix { inputs, outputs } => {
+                Cells::Regular { count: inputs, input: 0, channel: output, channel_step: outputs }
+            }
+            Self::Parallel => single(output, output),
+            Self::ParallelMono => single(output, 0),
+            Self::Broadcast => single(0, 0),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Cells<'a> {
+    Listed(&'a [Route]),
+    Regular { count: usize, input: usize, channel: usize, channel_step: usize },
+}
+
+impl Cells<'_> {
+    #[inline]
+    pub(crate) fn len(&self) -> usize {
+        match *self {
+            Self::Listed(routes) => routes.len(),
+            Self::Regular { count, .. } => count,
+        }
+    }
+
+    /// The input and the channel of one cell.
+    #[inline]
+    pub(crate) fn get(&self, index: usize) -> (usize, usize) {
+        match *self {
+            Self::Listed(routes) => (routes[index].input, routes[index].channel),
+            Self::Regular { input, channel, channel_step, .. } => (input + index, channel + index * channel_step),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn iter(self) -> impl Iterator<Item = (usize, usize)> {
+        (0..self.len()).map(move |index| self.get(index))
+    }
+}

@@ -1,0 +1,185 @@
+//! When and where one period's tasks run.
+//!
+//! Alone, the audio thread does an even share of what is left in each quantum. With workers,
+//! the tasks go out in two waves, transforms and then renders. The audio thread leaves a wave
+//! alone at first, then takes the even share from what no worker holds, and at last recalls
+//! the rest in time to finish it.
+
+use super::Context;
+use super::desk::{Desk, Task};
+use super::piece::Piece;
+use crate::cost::Nanos;
+use crate::memory::{List, OutOfMemory};
+use crate::workers::{Ticket, Workers};
+
+/// Posting a wave takes one block, and every posted piece holds its buffers. A deep catch-up
+/// has more transforms than is good for either.
+const MAX_POSTED_TRANSFORMS: usize = 64;
+
+#[derive(Default)]
+pub(super) struct Job {
+    /// Transforms, then renders.
+    tasks: List<Task>,
+    transforms: usize,
+    next_task: usize,
+    /// Begun on this thread or taken back; the last is in hand.
+    own: List<(Task, Piece)>,
+    posted: List<(Task, Ticket)>,
+    uses_workers: bool,
+    cost_left: Nanos,
+    /// Work that is due. Steps are whole, so it is overdrawn and then made up.
+    credit: Nanos,
+}
+
+/// A moment in a period, in quanta.
+#[derive(Clone, Copy)]
+pub(super) struct Moment {
+    pub(super) elapsed: usize,
+    pub(super) period: usize,
+}
+
+impl Job {
+    pub(super) fn begin(&mut self, desk: &mut Desk, context: &Context) -> Result<(), OutOfMemory> {
+        self.tasks.clear();
+        desk.list_transforms(context, &mut self.tasks)?;
+        self.transforms = self.tasks.len();
+        desk.list_renders(context, &mut self.tasks)?;
+        (self.next_task, self.credit) = (0, 0.0);
+        self.cost_left = self.tasks.iter().map(|task| task.cost).sum();
+        let few_transforms = self.transforms <= MAX_POSTED_TRANSFORMS.max(context.tapes.len());
+        let workers_accept = |workers: &Workers| workers.offer(self.cost_left, desk.fft.size(), context.grid.quantum());
+        self.uses_workers = context.workers.is_some_and(workers_accept) && few_transforms;
+        Ok(())
+    }
+
+    /// Does this quantum's share. After the last quantum of the period all is done.
+    #[inline]
+    pub(super) fn advance(&mut self, desk: &mut Desk, context: &Context, moment: Moment) -> Result<(), OutOfMemory> {
+        if let Some(workers) = context.workers.filter(|_| self.uses_workers)
+            && !self.attend_workers(workers, desk, context, moment)?
+        {
+            return Ok(());
+        }
+        let quanta_left = moment.period - moment.elapsed;
+        self.credit +=
+            if quanta_left == 1 { Nanos::INFINITY } else { (self.cost_left - self.credit) / quanta_left as Nanos };
+        while self.credit > 0.0 && (!self.own.is_empty() || self.fetch(desk, context)?) {
+            self.step_own(desk)?;
+        }
+        self.credit = self.credit.min(0.0);
+        Ok(())
+    }
+
+    /// Collects, posts and recalls. Returns whether this thread should work too.
+    fn attend_workers(
+        &mut self,
+        workers: &Workers,
+        desk: &mut Desk,
+        context: &Context,
+        moment: Moment,
+    ) -> Result<bool, OutOfMemory> {
+        let Moment { elapsed, period } = moment;
+        let last_recall = period - period.div_ceil(8);
+        self.collect(desk)?;
+        while self.is_between_waves() && self.next_task < self.tasks.len() && elapsed < last_recall {
+            self.post_wave(workers, desk, context, moment)?;
+        }
+        let in_first_wave = self.next_task <= self.transforms && !self.is_between_waves();
+        let (help, recall) = if in_first_wave { (period / 4, period * 3 / 8) } else { (period / 2, last_recall) };
+        if elapsed >= recall.max(1) {
+            self.recall(workers, desk, context)?;
+        }
+        self.uses_workers = elapsed < last_recall;
+        Ok(elapsed >= help)
+    }
+
+    fn is_between_waves(&self) -> bool {
+        self.own.is_empty() && self.posted.is_empty()
+    }
+
+    fn post_wave(
+        &mut self,
+        workers: &Workers,
+        desk: &mut Desk,
+        context: &Context,
+        moment: Moment,
+    ) -> Result<(), OutOfMemory> {
+        let (end, help) = if self.next_task < self.transforms {
+            (self.transforms, moment.period / 4)
+        } else {
+            (self.tasks.len(), moment.period / 2)
+        };
+        let frames_to_deadline = help.saturating_sub(moment.elapsed) * context.grid.quantum();
+        while self.next_task < end {
+            let task = self.tasks[self.next_task];
+            self.next_task += 1;
+            let piece = desk.make_piece(task, context.tapes)?;
+            if workers.is_worth_posting(task.cost) {
+                self.posted.push((task, workers.post(piece, frames_to_deadline)?))?;
+            } else {
+                self.own.push((task, piece))?;
+                while !self.own.is_empty() {
+                    self.step_own(desk)?;
+                }
+                self.credit = 0.0;
+            }
+        }
+        Ok(())
+    }
+
+    fn collect(&mut self, desk: &mut Desk) -> Result<(), OutOfMemory> {
+        for index in (0..self.posted.len()).rev() {
+            if let Some(piece) = self.posted[index].1.take_if_finished() {
+                let (task, _) = self.posted.swap_remove(index);
+                self.cost_left -= task.cost;
+                desk.file(task, piece)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn recall(&mut self, workers: &Workers, desk: &Desk, context: &Context) -> Result<(), OutOfMemory> {
+        while let Some((task, ticket)) = self.posted.pop() {
+            let piece = workers.recall(&ticket).map_or_else(|| desk.make_piece(task, context.tapes), Ok)?;
+            self.adopt(task, piece)?;
+        }
+        Ok(())
+    }
+
+    /// Finds this thread a piece, if there is one that it may do.
+    fn fetch(&mut self, desk: &Desk, context: &Context) -> Result<bool, OutOfMemory> {
+        if let Some(workers) = context.workers.filter(|_| self.uses_workers) {
+            for index in (0..self.posted.len()).rev() {
+                if let Some(piece) = workers.take_if_idle(&self.posted[index].1) {
+                    let (task, _) = self.posted.swap_remove(index);
+                    return self.adopt(task, piece).map(|()| true);
+                }
+            }
+            return Ok(false);
+        }
+        let Some(&task) = self.tasks.get(self.next_task) else { return Ok(false) };
+        self.next_task += 1;
+        self.own.push((task, desk.make_piece(task, context.tapes)?)).map(|()| true)
+    }
+
+    fn adopt(&mut self, task: Task, piece: Piece) -> Result<(), OutOfMemory> {
+        self.cost_left -= task.cost - piece.cost_left();
+        self.own.push((task, piece))
+    }
+
+    #[inline]
+    fn step_own(&mut self, desk: &mut Desk) -> Result<(), OutOfMemory> {
+        let Some((_, piece)) = self.own.last_mut() else { return Ok(()) };
+        if !piece.is_finished() {
+            let cost = piece.step();
+            self.credit -= cost;
+            self.cost_left -= cost;
+        }
+        if piece.is_finished()
+            && let Some((task, piece)) = self.own.pop()
+        {
+            desk.file(task, piece)?;
+        }
+        Ok(())
+    }
+}

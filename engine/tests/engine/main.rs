@@ -1,0 +1,9 @@
+//! The engine through its public interface, against double-precision convolution.
+
+mod allocation;
+mod exactness;
+mod exchange;
+mod kernels;
+mod ring_out;
+mod support;
+mod threads;

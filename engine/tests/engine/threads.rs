@@ -1,0 +1,107 @@
+use crate::support::*;
+use std::sync::{Arc, Condvar, Mutex};
+use std::time::Duration;
+use vep_engine::{Grid, Setup, Source, Taps, Workers};
+
+fn workers(threads: Option<usize>) -> Workers {
+    let workers = Workers::new();
+    workers.set_threads(threads).unwrap();
+    workers
+}
+
+/// Lets the workers run even when the machine has no core to spare.
+fn pause(frame: usize) {
+    if frame.is_multiple_of(1024) {
+        std::thread::sleep(Duration::from_micros(200));
+    }
+}
+
+#[test]
+fn output_is_the_same_to_the_bit_with_any_number_of_workers() {
+    let (grid, input) = (Grid::new(64), noises(1, 3, 300_000));
+    let sources =
+        [kernel(grid, &noises(2, 6, 100_000)), taps(&noises(3, 6, 30_000)), kernel(grid, &noises(4, 6, 200_000))];
+    let render = |workers: Option<&Workers>, stop_at: usize| {
+        play(Setup { workers: workers.cloned(), ..setup(grid, 3, 2) }, &input, |frame, player| {
+            pause(frame);
+            player.set_source(Some(&sources[frame / 100_000]), crossfade(5_000)).unwrap();
+            workers.filter(|_| frame == stop_at).inspect(|workers| workers.stop());
+        })
+    };
+    let alone = render(None, 0);
+    for (threads, stop_at) in [(0, usize::MAX), (1, usize::MAX), (4, usize::MAX), (2, 256_000)] {
+        let workers = workers(Some(threads));
+        assert!(render(Some(&workers), stop_at) == alone, "{threads} threads");
+        assert_eq!(workers.stats().finished > 0, threads > 0);
+        workers.stop();
+    }
+}
+
+#[test]
+fn by_default_a_light_load_wakes_nobody_and_a_heavy_one_does() {
+    let grid = Grid::new(64);
+    for (side, is_heavy) in [(1, false), (6, true)] {
+        let workers = workers(None);
+        let source = kernel(grid, &noises(1, side * side, 100_000));
+        play(
+            Setup { workers: Some(workers.clone()), ..setup(grid, side, side) },
+            &noises(2, side, 100_000),
+            |frame, player| {
+                pause(frame);
+                player.set_source(Some(&source), crossfade(0)).unwrap();
+            },
+        );
+        let stats = workers.stats();
+        assert_eq!(stats.finished + stats.taken_back > 0, is_heavy && stats.threads > 0);
+        workers.stop();
+    }
+}
+
+/// Holds every worker that reads it until the gate opens.
+struct Stalling {
+    taps: Vec<f32>,
+    gate: Arc<(Mutex<bool>, Condvar)>,
+}
+
+impl Taps for Stalling {
+    fn channels(&self) -> usize {
+        1
+    }
+
+    fn frames(&self) -> usize {
+        self.taps.len()
+    }
+
+    fn fill(&self, _: usize, start: usize, samples: &mut [f32]) {
+        if std::thread::current().name().is_some_and(|name| name.starts_with("vep-worker")) {
+            drop(self.gate.1.wait_while(self.gate.0.lock().unwrap(), |open| !*open));
+        }
+        samples.copy_from_slice(&self.taps[start..][..samples.len()]);
+    }
+}
+
+#[test]
+fn a_stalled_worker_is_counted_and_changes_no_bit() {
+    let (grid, input, response) = (Grid::new(64), noises(1, 1, 600_000), noises(2, 1, 200_000));
+    let gate = Arc::new((Mutex::new(false), Condvar::new()));
+    let stalling = || Source::from_taps(Stalling { taps: response[0].clone(), gate: gate.clone() }).unwrap();
+    let workers = workers(Some(1));
+    let render = |workers: Option<Workers>| {
+        play(Setup { workers: workers.clone(), ..setup(grid, 1, 1) }, &input, |frame, player| {
+            pause(frame);
+            if frame.is_multiple_of(64_000) {
+                player.set_source(Some(&stalling()), crossfade(100)).unwrap();
+            }
+            // The worker comes back long after its piece was redone.
+            if frame == 512_000 && workers.is_some() {
+                *gate.0.lock().unwrap() = true;
+                gate.1.notify_all();
+            }
+        })
+    };
+    let output = render(Some(workers.clone()));
+    assert!(workers.stats().late > 0 && workers.stats().taken_back > 0);
+    assert!(output == render(None));
+    assert_exact(&output[0], &convolve(&input[0], &response[0]), "stalled");
+    workers.stop();
+}
