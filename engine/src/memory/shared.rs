@@ -68,9 +68,11 @@ impl<T: ?Sized> Shared<T> {
 
     /// The value, if this is its only owner and it was never projected.
     pub fn get_mut(this: &mut Self) -> Option<&mut T> {
-        let unique = this.header().owners.load(Acquire) == 1 && !this.header().projected.load(Relaxed);
+        if this.header().owners.load(Acquire) != 1 || this.header().projected.load(Relaxed) {
+            return None;
+        }
         // SAFETY: nothing else refers to the value, and `this` is borrowed as long as the result.
-        unique.then(|| unsafe { this.value.as_mut() })
+        Some(unsafe { this.value.as_mut() })
     }
 
     /// How many owners the value has now.

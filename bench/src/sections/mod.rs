@@ -1,0 +1,23 @@
+//! One file for each question that the benchmark answers.
+
+mod ladders;
+mod matrices;
+mod mono;
+mod scaling;
+mod threads;
+
+use crate::report::Report;
+
+pub struct Section {
+    pub name: &'static str,
+    pub title: &'static str,
+    pub run: fn(&mut Report) -> anyhow::Result<()>,
+}
+
+pub const SECTIONS: &[Section] = &[
+    Section { name: "mono", title: "One channel", run: mono::run },
+    Section { name: "matrices", title: "Matrices", run: matrices::run },
+    Section { name: "ladders", title: "Ladders", run: ladders::run },
+    Section { name: "scaling", title: "Longer kernels and more units", run: scaling::run },
+    Section { name: "threads", title: "Workers", run: threads::run },
+];

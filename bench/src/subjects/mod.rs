@@ -1,0 +1,51 @@
+//! The convolvers that run in this process, each fed with noise.
+
+mod ours;
+mod two_stage;
+mod zita;
+
+pub use ours::Ours;
+pub use two_stage::TwoStage;
+pub use zita::Zita;
+
+use crate::timing::BLOCK_FRAMES;
+
+pub fn noise(seed: u64, frames: usize) -> Vec<f32> {
+    let mut random = fastrand::Rng::with_seed(seed);
+    (0..frames).map(|_| random.f32() - 0.5).collect()
+}
+
+/// Every input leads to every output through its own response of `taps`.
+#[derive(Clone, Copy)]
+pub struct Matrix {
+    pub inputs: usize,
+    pub outputs: usize,
+    pub taps: usize,
+}
+
+impl Matrix {
+    pub const fn mono(taps: usize) -> Self {
+        Self { inputs: 1, outputs: 1, taps }
+    }
+
+    pub fn response(&self, seed: u64) -> Vec<Vec<f32>> {
+        (0..(self.inputs * self.outputs) as u64).map(|channel| noise(seed << 16 | channel, self.taps)).collect()
+    }
+}
+
+/// Blocks of noise, from a loop that is short enough to stay in the cache as a host's bus would.
+pub struct Noise {
+    samples: Vec<f32>,
+    next: usize,
+}
+
+impl Noise {
+    pub fn new() -> Self {
+        Self { samples: noise(1, 16 * BLOCK_FRAMES), next: 0 }
+    }
+
+    pub fn block(&mut self) -> &[f32] {
+        self.next = (self.next + 1) % 16;
+        &self.samples[self.next * BLOCK_FRAMES..][..BLOCK_FRAMES]
+    }
+}
