@@ -8,6 +8,7 @@ mod options;
 mod paths;
 mod resample;
 mod response;
+pub mod sets;
 mod shape;
 mod sound_file;
 

@@ -1,0 +1,72 @@
+//! One response of a set, in memory.
+
+use vep_engine::MAX_MAGNITUDE;
+
+use super::onset::onset_frames;
+use crate::error::refuse;
+use crate::{Error, Result};
+
+/// Zeros around each channel, so that usual shifts need no special case at the ends.
+pub(super) const MARGIN: usize = 32;
+/// The entry itself, its reference count and the allocator's headers.
+const OVERHEAD_BYTES: usize = 192;
+
+#[derive(Default)]
+pub(super) struct Entry {
+    /// A margin, then each channel with a margin after it.
+    samples: Vec<f32>,
+    onsets: Vec<Option<f32>>,
+    frames: usize,
+}
+
+impl Entry {
+    pub fn bytes_for(channels: usize, frames: usize) -> usize {
+        size_of::<f32>() * (MARGIN + channels * (frames + MARGIN + 2)) + OVERHEAD_BYTES
+    }
+
+    pub fn new(channels: &[impl AsRef<[f32]>], sample_rate: f64) -> Result<Self> {
+        let mut entry = Self::default();
+        entry.refill(channels, sample_rate)?;
+        Ok(entry)
+    }
+
+    /// Takes other samples into the same memory.
+    pub fn refill(&mut self, channels: &[impl AsRef<[f32]>], sample_rate: f64) -> Result<()> {
+        self.frames = channels.iter().map(|channel| channel.as_ref().len()).max().unwrap_or(0);
+        self.onsets.clear();
+        self.samples.clear();
+        let length = MARGIN + channels.len() * (self.frames + MARGIN);
+        self.samples.try_reserve_exact(length).map_err(|_| Error::invalid("out of memory"))?;
+        self.samples.resize(MARGIN, 0.0);
+        for channel in channels.iter().map(AsRef::as_ref) {
+            // Magnitudes are ordered as their bits are, and integers compare in vectors.
+            let peak_bits = channel.iter().map(|sample| sample.abs().to_bits() as i32).max();
+            let peak = f32::from_bits(peak_bits.unwrap_or(0) as u32);
+            if peak.is_nan() || peak > MAX_MAGNITUDE {
+                refuse!("it holds a sample of {peak:e}; the limit is {MAX_MAGNITUDE:e}");
+            }
+            self.onsets.push(onset_frames(channel, peak, sample_rate));
+            let end = self.samples.len() + self.frames + MARGIN;
+            self.samples.extend_from_slice(channel);
+            self.samples.resize(end, 0.0);
+        }
+        Ok(())
+    }
+
+    pub fn channels(&self) -> usize {
+        self.onsets.len()
+    }
+
+    pub fn onset_frames(&self, channel: usize) -> Option<f32> {
+        self.onsets[channel]
+    }
+
+    /// A channel with the margins on both its sides.
+    pub fn padded(&self, channel: usize) -> &[f32] {
+        &self.samples[channel * (self.frames + MARGIN)..][..self.frames + 2 * MARGIN]
+    }
+
+    pub fn to_channels(&self) -> Vec<Vec<f32>> {
+        (0..self.channels()).map(|channel| self.padded(channel)[MARGIN..][..self.frames].to_vec()).collect()
+    }
+}
