@@ -13,11 +13,7 @@ pub enum Error {
     #[error("{}: {cause}", path.display())]
     File { path: PathBuf, cause: String },
     #[error("{}, line {line}: {cause}", path.display())]
-    Line {
-        path: PathBuf,
-        line: usize,
-        cause: String,
-    },
+    Line { path: PathBuf, line: usize, cause: String },
     /// A value or a response that cannot be used, with no file to blame.
     #[error("{0}")]
     Invalid(String),
@@ -25,10 +21,7 @@ pub enum Error {
 
 impl Error {
     pub fn file(path: &Path, cause: impl Display) -> Self {
-        Self::File {
-            path: path.to_owned(),
-            cause: cause.to_string(),
-        }
+        Self::File { path: path.to_owned(), cause: cause.to_string() }
     }
 
     pub fn invalid(cause: impl Display) -> Self {

@@ -1,6 +1,9 @@
 //! Reading, shaping, caching, measuring and analysing impulse responses.
 
 mod error;
+mod format;
+mod hesuvi;
+mod jconvolver;
 pub mod layouts;
 pub mod limits;
 mod load;
@@ -10,7 +13,10 @@ mod resample;
 mod response;
 pub mod sets;
 mod shape;
+mod sofa;
 mod sound_file;
+mod stamp;
+mod text;
 
 pub use error::{Error, Result};
 pub use load::{load, load_files, load_interleaved, load_samples};
@@ -19,3 +25,4 @@ pub use paths::expand_home;
 pub use resample::Resampler;
 pub use response::{Response, Route};
 pub use sound_file::SoundFile;
+pub use text::read_text;

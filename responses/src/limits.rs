@@ -25,9 +25,7 @@ pub fn check_size(channels: usize, frames: u64) -> Result<()> {
         refuse!("{frames} frames are more than the limit of {MAX_FRAMES}");
     }
     if channels as u64 * frames > MAX_SAMPLES {
-        refuse!(
-            "{channels} channels of {frames} frames are more than the limit of {MAX_SAMPLES} samples"
-        );
+        refuse!("{channels} channels of {frames} frames are more than the limit of {MAX_SAMPLES} samples");
     }
     Ok(())
 }
@@ -47,9 +45,7 @@ pub(crate) fn out_of_memory<T>(count: usize) -> Error {
 /// An empty vector with room for `count` values.
 pub fn with_capacity<T>(count: usize) -> Result<Vec<T>> {
     let mut values = Vec::new();
-    values
-        .try_reserve_exact(count)
-        .map_err(|_| out_of_memory::<T>(count))?;
+    values.try_reserve_exact(count).map_err(|_| out_of_memory::<T>(count))?;
     Ok(values)
 }
 
@@ -62,9 +58,7 @@ pub fn zeroed<T: Clone + Default>(count: usize) -> Result<Vec<T>> {
 
 /// Cuts `values` to `count`, or pads them with zeros.
 pub fn resize<T: Clone + Default>(values: &mut Vec<T>, count: usize) -> Result<()> {
-    values
-        .try_reserve_exact(count.saturating_sub(values.len()))
-        .map_err(|_| out_of_memory::<T>(count))?;
+    values.try_reserve_exact(count.saturating_sub(values.len())).map_err(|_| out_of_memory::<T>(count))?;
     values.resize(count, T::default());
     Ok(())
 }

@@ -3,24 +3,37 @@
 use std::path::Path;
 
 use crate::error::refuse;
+use crate::format::{self, Format};
 use crate::response::deinterleave;
 use crate::shape::{cut, select, shape};
-use crate::{Error, LoadOptions, Response, Result, SoundFile, expand_home, limits};
+use crate::{Error, Layout, LoadOptions, Response, Result, SoundFile};
+use crate::{expand_home, hesuvi, jconvolver, limits, sofa};
 
 /// Loads a sound file, a SOFA measurement, a jconvolver configuration or a HeSuVi file.
 pub fn load(path: &Path, options: &LoadOptions, target_rate: f64) -> Result<Response> {
     let path = &expand_home(path);
-    read_sound(path, options)
-        .and_then(|response| finish(response, options, target_rate))
-        .map_err(|error| error.in_file(path))
+    load_any(path, options, target_rate).map_err(|error| error.in_file(path))
+}
+
+fn load_any(path: &Path, options: &LoadOptions, target_rate: f64) -> Result<Response> {
+    let format = match options.layout {
+        Some(Layout::Sofa) => Format::Sofa,
+        Some(Layout::Jconvolver) => Format::Jconvolver,
+        _ => format::detect(path)?,
+    };
+    if format != Format::Sofa && options.measurement.or(options.emitter).is_some_and(|n| n > 0) {
+        refuse!("only a SOFA file has measurements and emitters to choose from");
+    }
+    match format {
+        Format::Sofa => finish(sofa::read_measurement(path, options)?, options, target_rate),
+        Format::Jconvolver => load_samples(jconvolver::read(path, target_rate)?, options, target_rate),
+        // Some sound formats begin with a long header of text.
+        Format::Sound | Format::OtherText => finish(read_sound(path, options)?, options, target_rate),
+    }
 }
 
 /// Loads one response from the channels of several sound files, in order. Shorter files are padded.
-pub fn load_files(
-    paths: &[impl AsRef<Path>],
-    options: &LoadOptions,
-    target_rate: f64,
-) -> Result<Response> {
+pub fn load_files(paths: &[impl AsRef<Path>], options: &LoadOptions, target_rate: f64) -> Result<Response> {
     let (first, rest) = match paths {
         [] => refuse!("no file was named"),
         [only] => return load(only.as_ref(), options, target_rate),
@@ -63,11 +76,7 @@ pub fn load_interleaved(
 }
 
 /// Loads from a response that is already in memory.
-pub fn load_samples(
-    mut response: Response,
-    options: &LoadOptions,
-    target_rate: f64,
-) -> Result<Response> {
+pub fn load_samples(mut response: Response, options: &LoadOptions, target_rate: f64) -> Result<Response> {
     for channel in &mut response.channels {
         cut(channel, options.start, options.frames);
     }
@@ -85,6 +94,14 @@ fn read_sound(path: &Path, options: &LoadOptions) -> Result<Response> {
 
 /// All that follows the cut to START and FRAMES.
 fn finish(mut response: Response, options: &LoadOptions, target_rate: f64) -> Result<Response> {
+    if response.routes.is_some() && !options.channels.is_empty() {
+        refuse!("channels cannot be chosen from a response that brings its own routing");
+    }
     response.channels = select(response.channels, &options.channels)?;
+    match options.layout {
+        Some(Layout::HeSuVi) => response.routes = Some(hesuvi::routes(response.channels.len())?),
+        Some(Layout::Plain) => response.routes = None,
+        _ => {}
+    }
     shape(response, options, target_rate)
 }

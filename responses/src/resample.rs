@@ -39,9 +39,7 @@ impl Resampler {
     pub fn new(source_rate: f64, target_rate: f64) -> Result<Self> {
         let ratio = target_rate / source_rate;
         if !(1.0 / MAX_RATIO..=MAX_RATIO).contains(&ratio) {
-            refuse!(
-                "cannot resample from {source_rate} to {target_rate} Hz: the limit is a factor of {MAX_RATIO}"
-            );
+            refuse!("cannot resample from {source_rate} to {target_rate} Hz: the limit is a factor of {MAX_RATIO}");
         }
         let bandwidth = ratio.min(1.0);
         let half_width = HALF_WIDTH / bandwidth;
@@ -66,13 +64,7 @@ impl Resampler {
                 (scale * sinc(bandwidth * time) * bessel_i0(KAISER_BETA * inside.sqrt())) as f32
             }));
         }
-        Ok(Self {
-            ratio,
-            reach,
-            phases,
-            table,
-            fold: Fold::new(ratio),
-        })
+        Ok(Self { ratio, reach, phases, table, fold: Fold::new(ratio) })
     }
 
     /// The length of what [`process`](Self::process) returns. The last tap rings on for a moment.
@@ -149,15 +141,9 @@ impl Fold {
         let lead = (HALF_WIDTH * ratio.max(1.0)).ceil() as usize;
         let taps = lead.min(256);
         let band = 2.0 * FOLD_BAND / ratio.max(1.0);
-        let mut correlation: Vec<f64> = (0..=lead + taps)
-            .map(|lag| band * sinc(band * lag as f64))
-            .collect();
+        let mut correlation: Vec<f64> = (0..=lead + taps).map(|lag| band * sinc(band * lag as f64)).collect();
         correlation[0] += FOLD_OUTSIDE_WEIGHT;
-        Self {
-            lead,
-            taps,
-            correlation,
-        }
+        Self { lead, taps, correlation }
     }
 
     /// `early[n]` is the sample at frame `-1 - n`.
@@ -215,23 +201,16 @@ fn dot(samples: &[f32], taps: &[f32]) -> f32 {
             sums[lane] += samples[lane] * taps[lane];
         }
     }
-    let quarter: [f32; 4] =
-        std::array::from_fn(|n| (sums[n] + sums[n + 4]) + (sums[n + 8] + sums[n + 12]));
+    let quarter: [f32; 4] = std::array::from_fn(|n| (sums[n] + sums[n + 4]) + (sums[n + 8] + sums[n + 12]));
     let rest = last_samples.iter().zip(last_taps).map(|(x, tap)| x * tap);
     quarter.iter().sum::<f32>() + rest.sum::<f32>()
 }
 
 fn sinc(x: f64) -> f64 {
-    if x == 0.0 {
-        1.0
-    } else {
-        (PI * x).sin() / (PI * x)
-    }
+    if x == 0.0 { 1.0 } else { (PI * x).sin() / (PI * x) }
 }
 
 fn bessel_i0(x: f64) -> f64 {
     let quarter_square = x * x / 4.0;
-    (1..=20).rev().fold(1.0, |sum, k| {
-        1.0 + sum * (quarter_square / f64::from(k * k))
-    })
+    (1..=20).rev().fold(1.0, |sum, k| 1.0 + sum * (quarter_square / f64::from(k * k)))
 }

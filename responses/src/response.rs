@@ -30,12 +30,7 @@ pub struct Response {
 
 impl Response {
     pub fn new(sample_rate: f64, channels: Vec<Vec<f32>>) -> Self {
-        Self {
-            sample_rate,
-            source_rate: sample_rate,
-            channels,
-            routes: None,
-        }
+        Self { sample_rate, source_rate: sample_rate, channels, routes: None }
     }
 
     pub fn frames(&self) -> usize {
@@ -98,11 +93,7 @@ pub(crate) fn check_finite(channels: &[Vec<f32>], first_frame: u64) -> Result<()
         if !peak(channel).is_finite()
             && let Some(frame) = channel.iter().position(|x| !x.is_finite())
         {
-            let what = if channel[frame].is_nan() {
-                "NaN"
-            } else {
-                "infinity"
-            };
+            let what = if channel[frame].is_nan() { "NaN" } else { "infinity" };
             let frame = first_frame + frame as u64;
             refuse!("channel {number} holds {what} at frame {frame}, which is not a finite number");
         }
@@ -114,9 +105,7 @@ pub(crate) fn check_finite(channels: &[Vec<f32>], first_frame: u64) -> Result<()
 pub(crate) fn pad_to_longest(channels: &mut [Vec<f32>]) -> Result<()> {
     let frames = channels.iter().map(Vec::len).max().unwrap_or(0);
     limits::check_size(channels.len(), frames as u64)?;
-    channels
-        .iter_mut()
-        .try_for_each(|channel| limits::resize(channel, frames))
+    channels.iter_mut().try_for_each(|channel| limits::resize(channel, frames))
 }
 
 /// Appends interleaved frames to `channels`.

@@ -7,11 +7,7 @@ use crate::response::{check_finite, pad_to_longest};
 use crate::{LoadOptions, Normalize, Resampler, Response, Result, limits};
 
 /// Takes a response that is already cut to START and FRAMES the rest of the way.
-pub(crate) fn shape(
-    mut response: Response,
-    options: &LoadOptions,
-    target_rate: f64,
-) -> Result<Response> {
+pub(crate) fn shape(mut response: Response, options: &LoadOptions, target_rate: f64) -> Result<Response> {
     limits::check_sample_rate(response.sample_rate)?;
     limits::check_sample_rate(target_rate)?;
     pad_to_longest(&mut response.channels)?;
@@ -58,7 +54,7 @@ pub(crate) fn check_not_empty(frames: usize, options: &LoadOptions) -> Result<()
 /// Keeps `frames` frames from `start`, or as many as there are.
 pub(crate) fn cut(channel: &mut Vec<f32>, start: u64, frames: Option<u64>) {
     let length = channel.len() as u64;
-    let end = frames.map_or(length, |frames| (start + frames).min(length));
+    let end = frames.map_or(length, |frames| start.saturating_add(frames).min(length));
     channel.truncate(end as usize);
     channel.drain(..start.min(end) as usize);
 }
@@ -92,11 +88,7 @@ pub(crate) fn check_crossfade(frames: usize, options: &LoadOptions) -> Result<()
 /// Fades the last `frames` out if that is positive, else the first in. The two curves add up to 1.
 pub(crate) fn crossfade(channel: &mut [f32], frames: i64) {
     let length = frames.unsigned_abs() as usize;
-    let (first, sign) = if frames > 0 {
-        (channel.len().saturating_sub(length), 1.0)
-    } else {
-        (0, -1.0)
-    };
+    let (first, sign) = if frames > 0 { (channel.len().saturating_sub(length), 1.0) } else { (0, -1.0) };
     for (n, sample) in channel[first..].iter_mut().take(length).enumerate() {
         let cosine = (PI * (n as f64 + 0.5) / length as f64).cos();
         *sample *= (0.5 + 0.5 * sign * cosine) as f32;
@@ -142,11 +134,7 @@ fn decay(response: &mut Response, seconds: f64, reversed: bool) {
         for sample in &mut channel[onset..] {
             *sample *= envelope as f32;
             // True silence costs the convolver nothing; denormals would cost it dearly.
-            envelope = if envelope > 1e-12 {
-                envelope * step
-            } else {
-                0.0
-            };
+            envelope = if envelope > 1e-12 { envelope * step } else { 0.0 };
         }
         if reversed {
             channel.reverse();

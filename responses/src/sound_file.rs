@@ -104,12 +104,7 @@ impl SoundFile {
                 })?
             }
         };
-        let file = Self {
-            handle,
-            info,
-            path,
-            position: 0,
-        };
+        let file = Self { handle, info, path, position: 0 };
         if file.info.channels < 1 || file.info.frames < 0 {
             return Err(Error::file(&file.path, "the header is damaged"));
         }
@@ -133,8 +128,7 @@ impl SoundFile {
     pub fn read_interleaved(&mut self, samples: &mut [f32]) -> Result<usize> {
         let wanted = samples.len() / self.channels();
         // SAFETY: the handle is open, and `samples` has room for `wanted` frames.
-        let read =
-            unsafe { sf_readf_float(self.handle.as_ptr(), samples.as_mut_ptr(), wanted as i64) };
+        let read = unsafe { sf_readf_float(self.handle.as_ptr(), samples.as_mut_ptr(), wanted as i64) };
         let read = (read.max(0) as usize).min(wanted);
         self.position += read as u64;
         if read < wanted {
@@ -145,10 +139,7 @@ impl SoundFile {
 
     /// Tells the end of the sound from a file that breaks off.
     fn check_end(&self) -> Result<()> {
-        let length_is_estimate = matches!(
-            self.info.format & FORMAT_TYPE_MASK,
-            FORMAT_MPEG | FORMAT_OGG
-        );
+        let length_is_estimate = matches!(self.info.format & FORMAT_TYPE_MASK, FORMAT_MPEG | FORMAT_OGG);
         let cause = match self.frames() {
             Some(frames) if self.position >= frames => None,
             Some(frames) if !length_is_estimate => Some(format!("the header promises {frames}")),
@@ -195,14 +186,11 @@ impl SoundFile {
 
     /// Reads each channel from frame `start`: `frames` frames, or all that there are.
     pub fn read(&mut self, start: u64, frames: Option<u64>) -> Result<Vec<Vec<f32>>> {
-        self.read_range(start, frames.unwrap_or(u64::MAX))
-            .map_err(|error| error.in_file(&self.path))
+        self.read_range(start, frames.unwrap_or(u64::MAX)).map_err(|error| error.in_file(&self.path))
     }
 
     fn read_range(&mut self, start: u64, frames: u64) -> Result<Vec<Vec<f32>>> {
-        let known = self
-            .frames()
-            .map(|all| all.saturating_sub(start).min(frames));
+        let known = self.frames().map(|all| all.saturating_sub(start).min(frames));
         limits::check_size(self.channels(), known.unwrap_or(0))?;
         let mut channels = (0..self.channels())
             .map(|_| limits::with_capacity(known.unwrap_or(0) as usize))

@@ -1,15 +1,21 @@
 //! Opens a set in any layout, and reads its entries one at a time.
 
+mod files;
+mod folder;
+mod pattern;
+mod pybinsim;
 mod reader;
 mod ssr;
 
 use std::path::Path;
 
 pub use reader::SetReader;
-use reader::{Entries, Stored};
+pub(crate) use reader::{Entries, Stored};
 
 pub use crate::SetKind;
-use crate::{Result, SetOptions, expand_home};
+use crate::error::refuse;
+use crate::format::{self, Format};
+use crate::{Layout, Result, SetOptions, expand_home, sofa};
 
 /// Degrees, as in SOFA: azimuth grows to the left, elevation upward.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -68,8 +74,27 @@ impl Positions {
         }
     }
 
-    fn counted(count: usize) -> Self {
+    pub(crate) fn counted(count: usize) -> Self {
         Self::Indexed((0..count).map(|index| index as f64).collect())
+    }
+
+    /// A source to the left is what a head hears that has turned to the right, and likewise upward.
+    pub(crate) fn from_sources(kind: Option<SetKind>, mut directions: Vec<Direction>) -> Self {
+        if kind == Some(SetKind::Head) {
+            for source in &mut directions {
+                *source = Direction::new(-source.azimuth_degrees, -source.elevation_degrees);
+            }
+        }
+        Self::of_kind(kind.unwrap_or(SetKind::Source), directions)
+    }
+
+    /// Exchanges left and right.
+    pub(crate) fn mirror(&mut self) {
+        if let Self::Source(directions) | Self::Head(directions) = self {
+            for direction in directions {
+                *direction = Direction::new(-direction.azimuth_degrees, direction.elevation_degrees);
+            }
+        }
     }
 
     fn of_kind(kind: SetKind, directions: Vec<Direction>) -> Self {
@@ -92,13 +117,39 @@ pub struct Description {
 }
 
 /// Opens the set at `path` for a server at `target_rate`.
-pub fn open(
-    path: &Path,
-    options: &SetOptions,
-    target_rate: f64,
-) -> Result<(Description, SetReader)> {
+pub fn open(path: &Path, options: &SetOptions, target_rate: f64) -> Result<(Description, SetReader)> {
     let path = &expand_home(path);
-    ssr::open(path, options)
+    open_layout(path, options)
         .and_then(|stored| SetReader::new(path, stored, options, target_rate))
         .map_err(|error| error.in_file(path))
+}
+
+fn open_layout(path: &Path, options: &SetOptions) -> Result<Stored> {
+    if path.is_dir() {
+        return folder::open(path, options);
+    }
+    let format = format::detect(path)?;
+    if options.pattern.is_some() {
+        refuse!("a pattern applies to the names in a folder, but this is a file");
+    }
+    match (options.layout, format) {
+        (Some(Layout::Sofa), _) | (None | Some(Layout::Indexed), Format::Sofa) => sofa::open_set(path, options),
+        (Some(Layout::Ssr), _) | (None, Format::Sound) => ssr::open(path, options),
+        (Some(Layout::PyBinSim), _) | (None, Format::OtherText) => pybinsim::open(path, options),
+        (None, Format::Jconvolver) => refuse!("a jconvolver file is one response, not a set"),
+        (Some(_), _) => refuse!("this layout needs a folder, but this is a file"),
+    }
+}
+
+/// Refuses an `emitter` or `measurement` past the `count` that there are.
+pub(crate) fn check_pick(key: &str, number: usize, count: usize) -> Result<()> {
+    if number >= count {
+        refuse!("there is no {key} {number}: it has {count}, counted from 0");
+    }
+    Ok(())
+}
+
+/// The azimuth for an angle that a layout stores. The key `clockwise` overrules the layout.
+fn azimuth(stored_degrees: f64, options: &SetOptions, usually_clockwise: bool) -> f64 {
+    if options.clockwise.unwrap_or(usually_clockwise) { -stored_degrees } else { stored_degrees }
 }

@@ -9,7 +9,7 @@ use crate::response::check_finite;
 use crate::{Error, LoadOptions, Resampler, Response, Result, SetOptions, limits, shape};
 
 /// What each layout implements.
-pub(super) trait Entries: Send + Sync {
+pub(crate) trait Entries: Send + Sync {
     /// Up to `frames` frames from `start`, at the entry's own rate.
     fn read(&self, entry: usize, start: u64, frames: u64) -> Result<Response>;
 
@@ -20,7 +20,7 @@ pub(super) trait Entries: Send + Sync {
 }
 
 /// A set as its layout found it.
-pub(super) struct Stored {
+pub(crate) struct Stored {
     pub positions: Positions,
     pub channels: usize,
     /// The longest entry's frames at each sample rate, the set's main rate first.
@@ -119,22 +119,18 @@ impl SetReader {
             let cause = format!("there is no entry {entry}: the set has {}", self.count);
             return Err(Error::file(&self.path, cause));
         }
-        self.prepare(entry)
-            .map_err(|error| match (self.entries.file(entry), error) {
-                (Some(file), error) => error.in_file(&file),
-                (None, Error::Invalid(cause)) => {
-                    Error::file(&self.path, format_args!("entry {entry}: {cause}"))
-                }
-                (None, named) => named,
-            })
+        self.prepare(entry).map_err(|error| match (self.entries.file(entry), error) {
+            (Some(file), error) => error.in_file(&file),
+            (None, Error::Invalid(cause)) => Error::file(&self.path, format_args!("entry {entry}: {cause}")),
+            (None, named) => named,
+        })
     }
 
     fn prepare(&self, entry: usize) -> Result<Vec<Vec<f32>>> {
         let options = &self.options;
         let wanted = options.frames.unwrap_or(u64::MAX);
         let stored = self.entries.read(entry, options.start, wanted)?;
-        let (count, frames, source_rate) =
-            (stored.channels.len(), stored.frames(), stored.sample_rate);
+        let (count, frames, source_rate) = (stored.channels.len(), stored.frames(), stored.sample_rate);
         if count != self.stored_channels {
             refuse!("it has {count} channels, the set {}", self.stored_channels);
         }

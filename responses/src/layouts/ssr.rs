@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Direction, Entries, Positions, SetKind, Stored};
+use super::{Direction, Entries, Positions, Stored};
 use crate::error::refuse;
 use crate::{Layout, Response, Result, SetOptions, SoundFile, limits};
 
@@ -23,15 +23,13 @@ pub(super) fn open(path: &Path, options: &SetOptions) -> Result<Stored> {
     if count % 2 != 0 {
         refuse!("layout ssr needs a pair of channels for each direction, not {count} channels");
     }
+    super::check_pick("emitter", options.each.emitter.unwrap_or(0), 1)?;
     let frames = file.count_frames()?;
     let channels = file.read(options.each.start, options.each.frames)?;
-    // The source goes round to the left, which is the same as a head that turns to the right.
-    let kind = options.kind.unwrap_or(SetKind::Source);
-    let clockwise = options.clockwise.unwrap_or(kind == SetKind::Head);
-    let step = if clockwise { -720.0 } else { 720.0 } / count as f64;
+    let step = super::azimuth(720.0 / count as f64, options, false);
     let directions = (0..count / 2).map(|pair| Direction::new(pair as f64 * step, 0.0));
     Ok(Stored {
-        positions: Positions::of_kind(kind, directions.collect()),
+        positions: Positions::from_sources(options.kind, directions.collect()),
         channels: 2,
         lengths: vec![(file.sample_rate(), frames)],
         entries: Box::new(Pairs(Response::new(file.sample_rate(), channels))),

@@ -29,12 +29,8 @@ pub enum Layout {
     Indexed,
 }
 
-const KERNEL_LAYOUTS: &[(&str, Layout)] = &[
-    ("plain", Layout::Plain),
-    ("hesuvi", Layout::HeSuVi),
-    ("jconvolver", Layout::Jconvolver),
-    ("sofa", Layout::Sofa),
-];
+const KERNEL_LAYOUTS: &[(&str, Layout)] =
+    &[("plain", Layout::Plain), ("hesuvi", Layout::HeSuVi), ("jconvolver", Layout::Jconvolver), ("sofa", Layout::Sofa)];
 
 const SET_LAYOUTS: &[(&str, Layout)] = &[
     ("sofa", Layout::Sofa),
@@ -156,10 +152,7 @@ impl LoadOptions {
             "layout" => self.layout = Some(pair.choice(KERNEL_LAYOUTS)?),
             "measurement" => self.measurement = Some(pair.index()?),
             "emitter" => self.emitter = Some(pair.index()?),
-            _ => refuse!(
-                "unknown key {key:?}; the keys are {}",
-                Self::KEYS.join(", ")
-            ),
+            _ => refuse!("unknown key {key:?}; the keys are {}", Self::KEYS.join(", ")),
         }
         Ok(())
     }
@@ -174,6 +167,7 @@ pub struct SetOptions {
     pub(crate) kind: Option<SetKind>,
     pub(crate) pattern: Option<String>,
     pub(crate) clockwise: Option<bool>,
+    pub(crate) distance_metres: Option<f64>,
     memory_bytes: Option<usize>,
 }
 
@@ -190,6 +184,7 @@ impl SetOptions {
         "kind",
         "pattern",
         "clockwise",
+        "distance",
     ];
 
     /// Takes one `key value` pair.
@@ -215,11 +210,9 @@ impl SetOptions {
                 Value::Text(text) => self.pattern = Some(text.to_owned()),
                 Value::Number(_) => return Err(pair.expected("text such as \"az{azimuth}.wav\"")),
             },
+            "distance" => self.distance_metres = Some(pair.number(0.0..=1e9, "metres")?),
             "clockwise" => self.clockwise = Some(pair.switch()?),
-            _ => refuse!(
-                "unknown key {key:?}; the keys are {}",
-                Self::KEYS.join(", ")
-            ),
+            _ => refuse!("unknown key {key:?}; the keys are {}", Self::KEYS.join(", ")),
         }
         Ok(())
     }

@@ -74,8 +74,7 @@ impl Pair<'_> {
     }
 
     pub fn choice<T: Copy>(self, choices: &[(&str, T)]) -> Result<T> {
-        let named =
-            |name: &str| matches!(self.value, Value::Text(text) if text.eq_ignore_ascii_case(name));
+        let named = |name: &str| matches!(self.value, Value::Text(text) if text.eq_ignore_ascii_case(name));
         let found = choices.iter().find(|(name, _)| named(name));
         found.map(|&(_, choice)| choice).ok_or_else(|| {
             let names: Vec<_> = choices.iter().map(|&(name, _)| name).collect();
