@@ -16,6 +16,7 @@
 
 mod convolver;
 mod cost;
+pub mod cross;
 mod fade;
 mod fft;
 mod grid;
