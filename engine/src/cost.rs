@@ -10,6 +10,8 @@ pub(crate) type Nanos = f32;
 
 /// A stage's bookkeeping in every quantum, whether or not a step is due.
 pub(crate) const STAGE_QUANTUM: Nanos = 25.0;
+/// Beginning a period. All stages do that in the same block now and then, so it must be charged.
+pub(crate) const JOB: Nanos = 500.0;
 /// Making, delivering and dropping one piece of a job.
 pub(crate) const PIECE: Nanos = 100.0;
 pub(crate) const COLUMN_STEP: Nanos = 0.45 * COLUMN_STEP_BINS as Nanos;
@@ -30,7 +32,7 @@ pub(crate) fn row(bins: usize) -> Nanos {
 
 /// One term. Small partitions stay in the cache from one use to the next; large ones do not.
 pub(crate) fn multiply_add(size: usize, bins: usize) -> Nanos {
-    bins as Nanos * if size <= MAX_ROW_BINS { 0.2 } else { 0.27 }
+    bins as Nanos * if size <= MAX_ROW_BINS { 0.24 } else { 0.33 }
 }
 
 /// A whole transform in either direction, with its copy.

@@ -8,13 +8,16 @@
 use super::Context;
 use super::desk::{Desk, Task};
 use super::piece::Piece;
-use crate::cost::Nanos;
+use crate::cost::{self, Nanos};
 use crate::memory::{List, OutOfMemory};
 use crate::workers::{Ticket, Workers};
 
 /// Posting a wave takes one block, and every posted piece holds its buffers. A deep catch-up
 /// has more transforms than is good for either.
 const MAX_POSTED_TRANSFORMS: usize = 64;
+/// Renders that take steps in turn read the same rows of the history, which then come from the
+/// nearest cache. In a matrix that nearly halves the memory traffic.
+const RENDERS_ABREAST: usize = 8;
 
 #[derive(Default)]
 pub(super) struct Job {
@@ -22,8 +25,10 @@ pub(super) struct Job {
     tasks: List<Task>,
     transforms: usize,
     next_task: usize,
-    /// Begun on this thread or taken back; the last is in hand.
+    /// Begun on this thread or taken back.
     own: List<(Task, Piece)>,
+    /// Which of `own` took the last step.
+    turn: usize,
     posted: List<(Task, Ticket)>,
     uses_workers: bool,
     cost_left: Nanos,
@@ -44,11 +49,14 @@ impl Job {
         desk.list_transforms(context, &mut self.tasks)?;
         self.transforms = self.tasks.len();
         desk.list_renders(context, &mut self.tasks)?;
-        (self.next_task, self.credit) = (0, 0.0);
+        (self.next_task, self.credit) = (0, -cost::JOB);
         self.cost_left = self.tasks.iter().map(|task| task.cost).sum();
         let few_transforms = self.transforms <= MAX_POSTED_TRANSFORMS.max(context.tapes.len());
-        let workers_accept = |workers: &Workers| workers.offer(self.cost_left, desk.fft.size(), context.grid.quantum());
-        self.uses_workers = context.workers.is_some_and(workers_accept) && few_transforms;
+        self.uses_workers = context.workers.is_some_and(|workers| {
+            workers.offer(self.cost_left, desk.fft.size(), context.grid.quantum())
+                && few_transforms
+                && self.tasks.iter().any(|task| workers.is_worth_posting(task.cost))
+        });
         Ok(())
     }
 
@@ -157,9 +165,12 @@ impl Job {
             }
             return Ok(false);
         }
-        let Some(&task) = self.tasks.get(self.next_task) else { return Ok(false) };
-        self.next_task += 1;
-        self.own.push((task, desk.make_piece(task, context.tapes)?)).map(|()| true)
+        let count = if self.next_task < self.transforms { 1 } else { RENDERS_ABREAST };
+        for &task in self.tasks[self.next_task..].iter().take(count) {
+            self.next_task += 1;
+            self.own.push((task, desk.make_piece(task, context.tapes)?))?;
+        }
+        Ok(!self.own.is_empty())
     }
 
     fn adopt(&mut self, task: Task, piece: Piece) -> Result<(), OutOfMemory> {
@@ -169,15 +180,15 @@ impl Job {
 
     #[inline]
     fn step_own(&mut self, desk: &mut Desk) -> Result<(), OutOfMemory> {
-        let Some((_, piece)) = self.own.last_mut() else { return Ok(()) };
+        self.turn = if self.turn + 1 < self.own.len() { self.turn + 1 } else { 0 };
+        let (_, piece) = &mut self.own[self.turn];
         if !piece.is_finished() {
             let cost = piece.step();
             self.credit -= cost;
             self.cost_left -= cost;
         }
-        if piece.is_finished()
-            && let Some((task, piece)) = self.own.pop()
-        {
+        if piece.is_finished() {
+            let (task, piece) = self.own.swap_remove(self.turn);
             desk.file(task, piece)?;
         }
         Ok(())

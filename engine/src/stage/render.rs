@@ -9,7 +9,7 @@ use crate::part::TailPart;
 use crate::vector::{Group, Term};
 use arrayvec::ArrayVec;
 
-const TERMS_PER_STEP: usize = 4;
+const TERMS_PER_STEP: usize = 6;
 
 /// The next step for the layer in hand. A row is transformed while its sum is still in the cache.
 #[derive(Clone, Copy)]

@@ -5,6 +5,7 @@ use super::desk::Desk;
 use super::job::{Job, Moment};
 use super::{Context, Mix};
 use crate::memory::{Buffer, List, OutOfMemory};
+use crate::vector::prefetch;
 
 pub(crate) struct Tail {
     desk: Desk,
@@ -45,8 +46,10 @@ impl Tail {
         }
         for (index, samples) in self.playing.iter().enumerate() {
             let Some(samples) = samples else { continue };
+            let (now, later) = samples[offset..].split_at(context.grid.quantum());
+            prefetch(later);
             for receiver in context.receivers(index, self.playing.len()) {
-                context.grid.isa().add(mix.output(receiver), &samples[offset..][..context.grid.quantum()]);
+                context.grid.isa().add(mix.output(receiver), now);
             }
         }
         let shift = context.grid.quantum().ilog2();

@@ -188,3 +188,17 @@ impl std::fmt::Debug for Isa {
 pub fn fir(output: &mut [f32], input: &[f32], taps: &[f32]) {
     Isa::best().fir(output, input, taps);
 }
+
+/// Asks for samples that the next block will need. Between two blocks of one unit, the
+/// hardware has long forgotten the stream.
+#[inline]
+pub(crate) fn prefetch(samples: &[f32]) {
+    #[cfg(target_arch = "x86_64")]
+    for line in samples.chunks(GROUP_BINS).take(4) {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        // SAFETY: every x86-64 CPU has SSE, and a prefetch changes nothing.
+        unsafe { _mm_prefetch::<_MM_HINT_T1>(line.as_ptr().cast()) };
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = samples;
+}
