@@ -1,0 +1,65 @@
+//! A JACK server of a test's own, on the dummy driver.
+
+use crate::process::{PATIENCE, Process, isolate, poll};
+use std::fs::File;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+/// JACK allows eight servers on a machine, and takes a dead one's place back only for the same name. So all tests share
+/// a few names, guarded by lock files, and leave a place for the user's own server.
+const NAMES: usize = 7;
+const SHORTEST_PERIOD_FRAMES: usize = 512;
+
+pub(crate) struct Jack {
+    process: Process,
+    name: String,
+    _lock: File,
+}
+
+impl Jack {
+    pub(crate) fn start(folder: &Path, sample_rate: u32, block_frames: usize) -> Self {
+        let period_frames = SHORTEST_PERIOD_FRAMES.next_multiple_of(block_frames);
+        let mut console = String::from("every name is in use");
+        let started = poll(3 * PATIENCE, || {
+            let (name, lock) = claim_name()?;
+            let mut command = Command::new("jackd");
+            command.args(["--name", &name, "--no-realtime", "--timeout", "60000", "-d", "dummy"]);
+            command.args(["-r", &sample_rate.to_string(), "-p", &period_frames.to_string()]);
+            isolate(&mut command, folder);
+            let process = Process::spawn(&mut command, folder.join(format!("harness-{name}.log")));
+            let mut jack = Self { process, name, _lock: lock };
+            let ready = poll(PATIENCE, || {
+                if jack.process.status().is_some() { Some(false) } else { jack.answers().then_some(true) }
+            });
+            console = jack.process.console().to_string();
+            (ready == Some(true)).then_some(jack)
+        });
+        started.unwrap_or_else(|| panic!("jackd does not start: {console}"))
+    }
+
+    pub(crate) fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The server's `-H` argument. Clients of different JACK servers share sockets if they share a name.
+    pub(crate) fn device(&self) -> String {
+        format!("{0}:{0}-sc", self.name)
+    }
+
+    fn answers(&self) -> bool {
+        let mut command = Command::new("jack_wait");
+        command.args(["--check", "--server", &self.name, "--name", &format!("{}-wait", self.name)]);
+        let output = command.env("JACK_NO_START_SERVER", "1").stderr(Stdio::null()).output();
+        output.expect("jack_wait comes with jackd").stdout.starts_with(b"running")
+    }
+}
+
+fn claim_name() -> Option<(String, File)> {
+    (0..NAMES).find_map(|index| {
+        let name = format!("vep-test-{index}");
+        // Not the temporary folder, which can differ between two runs that share JACK's registry.
+        let path = format!("/tmp/{name}.lock");
+        let lock = File::open(&path).or_else(|_| File::create(&path)).ok()?;
+        lock.try_lock().ok().map(|()| (name, lock))
+    })
+}

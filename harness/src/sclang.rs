@@ -1,0 +1,181 @@
+//! Runs sclang scripts, with the classes, help and plugin installed in a scratch home folder.
+
+use crate::jack::Jack;
+use crate::process::{PATIENCE, Port, Process, isolate, poll, scratch_folder};
+use crate::{Console, Server, plugin, write_wav};
+use std::ffi::OsStr;
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::Arc;
+use std::time::Duration;
+use tempfile::TempDir;
+
+const SAMPLE_RATE: u32 = 48_000;
+const BROKEN_LIBRARY: &str = "Library has not been compiled successfully";
+/// The last line that runner.scd prints.
+const FINISHED: &str = "\nharness: the script ran to its end\n";
+
+/// A script runs in a routine on `AppClock`, so it can wait and use windows, and sclang exits when it returns. An
+/// uncaught error in any thread fails it at once. `s` has a loopback port of its own. The script can use:
+///
+/// - `~check.(condition, "what should hold")`, which fails the run unless the condition is true;
+/// - `~waitUntil.({ condition }, "what is awaited")`, which fails it after a minute;
+/// - `~folder`, the scratch folder, which is also the home and working folder.
+#[derive(Clone)]
+pub struct Sclang {
+    folder: Arc<TempDir>,
+    server: Server,
+    settings: String,
+    timeout: Duration,
+    live: bool,
+    display: bool,
+    with_plugin: bool,
+    with_classes: bool,
+}
+
+impl Default for Sclang {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Sclang {
+    pub fn new() -> Self {
+        Self {
+            folder: Arc::new(scratch_folder()),
+            server: Server::from_environment(),
+            settings: String::new(),
+            timeout: PATIENCE,
+            live: false,
+            display: false,
+            with_plugin: true,
+            with_classes: true,
+        }
+    }
+
+    /// Boots `s` at 48 kHz under a jackd of its own before the script. The script may quit and boot it again.
+    pub fn live(self) -> Self {
+        Self { live: true, ..self }
+    }
+
+    /// Gives windows a real display (Xvfb).
+    pub fn display(self) -> Self {
+        Self { display: true, ..self }
+    }
+
+    /// The program of `s` and of `Score`.
+    pub fn server(self, server: Server) -> Self {
+        Self { server, ..self }
+    }
+
+    pub fn timeout(self, timeout: Duration) -> Self {
+        Self { timeout, ..self }
+    }
+
+    /// Installs only the classes and the help.
+    pub fn without_plugin(self) -> Self {
+        Self { with_plugin: false, ..self }
+    }
+
+    /// Installs nothing, for a test that fills [`extensions`](Self::extensions) itself.
+    pub fn without_vep(self) -> Self {
+        Self { with_plugin: false, with_classes: false, ..self }
+    }
+
+    /// Gives the script a text or path as the string `~name`.
+    pub fn set(&self, name: &str, text: impl AsRef<OsStr>) -> Self {
+        self.before_boot(&format!("~{name} = {};", quote(text)))
+    }
+
+    /// Runs statements before the server boots, as in `s.options.blockSize = 16;`.
+    pub fn before_boot(&self, code: &str) -> Self {
+        let mut sclang = self.clone();
+        writeln!(sclang.settings, "{code}").expect("a string grows");
+        sclang
+    }
+
+    /// The scratch folder. It lives as long as this runner or any copy of it.
+    pub fn folder(&self) -> &Path {
+        self.folder.path()
+    }
+
+    /// The user's Extensions folder as the script sees it.
+    pub fn extensions(&self) -> PathBuf {
+        let support = if cfg!(target_os = "macos") { "Library/Application Support" } else { ".local/share" };
+        self.folder().join(support).join("SuperCollider/Extensions")
+    }
+
+    /// Writes a sound at 48 kHz into the scratch folder.
+    pub fn wav(&self, name: &str, channels: &[impl AsRef<[f32]>]) -> PathBuf {
+        write_wav(self.folder().join(name), SAMPLE_RATE, channels)
+    }
+
+    /// Runs a script, and gives the console of sclang and its servers. Panics unless it runs to its end.
+    #[track_caller]
+    pub fn run(&self, script: &str) -> Console {
+        match self.try_run(script) {
+            Ok(console) => console,
+            Err(console) => panic!("the sclang script failed:\n{console}"),
+        }
+    }
+
+    pub fn try_run(&self, script: &str) -> Result<Console, Console> {
+        let folder = self.folder();
+        if self.with_classes {
+            let binaries = Vec::from_iter(self.with_plugin.then(|| plugin::binary(self.server)));
+            plugin::install(&self.extensions().join("VEP"), &binaries).expect("the scratch folder is writable");
+        }
+        let mut command = Command::new("sclang");
+        isolate(&mut command, folder);
+        command.env("QT_QPA_PLATFORM", "offscreen").env("QTWEBENGINE_DISABLE_SANDBOX", "1");
+        let display = self.display.then(|| start_display(folder));
+        if let Some((_, name)) = &display {
+            command.env("DISPLAY", name).env("QT_QPA_PLATFORM", "xcb");
+        }
+        let jack = self.live.then(|| Jack::start(folder, SAMPLE_RATE, 64));
+        if let Some(jack) = &jack {
+            command.env("JACK_DEFAULT_SERVER", jack.name());
+        }
+        let (language_port, server_port) = (Port::free(), Port::free());
+        let device = jack.as_ref().map_or("nil".into(), |jack| quote(jack.device()));
+        let prelude = format!(
+            "~folder = {};\n~harness = (port: {}, device: {device}, program: {});\n{}",
+            quote(folder),
+            server_port.0,
+            quote(self.server.program()),
+            include_str!("runner.scd")
+        );
+        for (name, text) in [("runner", &*prelude), ("settings", &format!("{}nil", self.settings)), ("script", script)]
+        {
+            std::fs::write(folder.join(format!("harness-{name}.scd")), text).expect("the scratch folder is writable");
+        }
+        command.args(["-u", &language_port.0.to_string()]).arg(folder.join("harness-runner.scd"));
+
+        let mut process = Process::spawn_group(&mut command, folder.join("harness-sclang.log"));
+        let is_over = |console: Console| console.contains(FINISHED) || console.contains(BROKEN_LIBRARY);
+        let ended = poll(self.timeout, || (process.status().is_some() || is_over(process.console())).then_some(()));
+        let mut console = process.console();
+        if ended.is_none() {
+            console.0 += &format!("\nharness: stopped after {:?}", self.timeout);
+        }
+        match console.find(FINISHED) {
+            Some(end) => Ok(Console(console[..end].into())),
+            None => Err(console),
+        }
+    }
+}
+
+/// A text or path as an sclang string literal.
+pub fn quote(text: impl AsRef<OsStr>) -> String {
+    format!("\"{}\"", text.as_ref().to_string_lossy().replace('\\', "\\\\").replace('"', "\\\""))
+}
+
+fn start_display(folder: &Path) -> (Process, String) {
+    let mut command = Command::new("Xvfb");
+    command.args(["-displayfd", "1", "-nolisten", "tcp", "-screen", "0", "1600x1200x24"]);
+    let process = Process::spawn(&mut command, folder.join("harness-xvfb.log"));
+    let number = poll(PATIENCE, || process.console().lines().find_map(|line| line.parse::<u32>().ok()));
+    let number = number.unwrap_or_else(|| panic!("Xvfb does not start:\n{}", process.console()));
+    (process, format!(":{number}"))
+}
