@@ -42,3 +42,6 @@ fn samples(taps: &dyn vep_engine::Taps) -> Vec<Vec<f32>> {
     };
     (0..taps.channels()).map(channel).collect()
 }
+
+#[cfg(test)]
+mod tests;
