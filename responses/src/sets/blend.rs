@@ -6,31 +6,69 @@ use vep_engine::{Taps, fir};
 
 use super::delay;
 use super::entry::{Entry, MARGIN};
+use super::geometry::Term;
 
-pub(super) type Parts = ArrayVec<(Shared<Entry>, f32), 3>;
+/// An entry in a blend.
+pub(super) struct Part {
+    pub term: Term,
+    pub entry: Shared<Entry>,
+    /// How much earlier each ear is to come.
+    advance_frames: [f32; 2],
+}
+
+impl Part {
+    pub fn new(term: Term, entry: Shared<Entry>) -> Self {
+        Self { term, entry, advance_frames: [0.0; 2] }
+    }
+}
+
+pub(super) type Parts = ArrayVec<Part, 3>;
+
+/// The lags between the last few pairs of a set's entries, which a moving source needs again and again.
+#[derive(Default)]
+pub(super) struct Aligner {
+    known: ArrayVec<([u32; 2], [f32; 2]), 6>,
+}
+
+impl Aligner {
+    /// Moves each ear of each part to the weighted mean of their onsets. Responses that arrive at
+    /// different times would add up to a comb filter.
+    pub fn align(&mut self, parts: &mut Parts) {
+        // In one order, a pair has the same lag in every blend that it is part of.
+        parts.sort_unstable_by_key(|part| part.term.entry);
+        for high in 1..parts.len() {
+            for low in 0..high {
+                for (ear, lag) in self.lags(&parts[high], &parts[low]).into_iter().enumerate() {
+                    parts[high].advance_frames[ear] += parts[low].term.weight * lag;
+                    parts[low].advance_frames[ear] -= parts[high].term.weight * lag;
+                }
+            }
+        }
+    }
+
+    fn lags(&mut self, part: &Part, other: &Part) -> [f32; 2] {
+        let pair = [part.term.entry, other.term.entry];
+        if let Some((_, lags)) = self.known.iter().find(|(known, _)| *known == pair) {
+            return *lags;
+        }
+        if self.known.is_full() {
+            self.known.remove(0);
+        }
+        let lags = part.entry.frames_after(&other.entry);
+        self.known.push((pair, lags));
+        lags
+    }
+}
 
 pub(super) struct Blend {
     pub parts: Parts,
-    /// Whether each channel of each part moves to the weighted mean of their onsets. Otherwise
-    /// responses that arrive at different times would add up to a comb filter.
-    pub aligned: bool,
     /// The set's, so that all its blends share one plan.
     pub frames: usize,
 }
 
-impl Blend {
-    fn mean_onset_frames(&self, channel: usize) -> Option<f64> {
-        let onsets = self.parts.iter().filter_map(|(entry, weight)| Some((entry.onset_frames(channel)?, *weight)));
-        let (sum, weights) = onsets.fold((0.0, 0.0), |(sum, weights), (onset, weight)| {
-            (sum + f64::from(onset) * f64::from(weight), weights + f64::from(weight))
-        });
-        (weights > 0.0).then(|| sum / weights)
-    }
-}
-
 impl Taps for Blend {
     fn channels(&self) -> usize {
-        self.parts[0].0.channels()
+        self.parts[0].entry.channels()
     }
 
     fn frames(&self) -> usize {
@@ -39,10 +77,10 @@ impl Taps for Blend {
 
     fn fill(&self, channel: usize, start: usize, samples: &mut [f32]) {
         samples.fill(0.0);
-        let goal = self.aligned.then(|| self.mean_onset_frames(channel)).flatten();
-        for (entry, weight) in &self.parts {
-            let Some(onset) = entry.onset_frames(channel) else { continue };
-            let (advance, fraction) = delay::split(goal.map_or(0.0, |goal| (f64::from(onset) - goal) as f32));
+        // The channels of a microphone array must keep their timing, so they all move as the first.
+        let ear = if self.channels() == 2 { channel } else { 0 };
+        for Part { term: Term { weight, .. }, entry, advance_frames } in &self.parts {
+            let (advance, fraction) = delay::split(advance_frames[ear]);
             let first = (MARGIN + start) as isize + advance;
             match fraction {
                 None => add_filtered(samples, entry.padded(channel), first, &[*weight]),

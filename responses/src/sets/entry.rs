@@ -2,26 +2,28 @@
 
 use vep_engine::MAX_MAGNITUDE;
 
-use super::onset::onset_frames;
+use super::onset::Onset;
 use crate::error::refuse;
 use crate::{Error, Result};
 
 /// Zeros around each channel, so that usual shifts need no special case at the ends.
 pub(super) const MARGIN: usize = 32;
-/// The entry itself, its reference count and the allocator's headers.
-const OVERHEAD_BYTES: usize = 192;
+/// The reference count and the allocator's headers.
+const OVERHEAD_BYTES: usize = 112;
 
 #[derive(Default)]
 pub(super) struct Entry {
     /// A margin, then each channel with a margin after it.
     samples: Vec<f32>,
-    onsets: Vec<Option<f32>>,
+    /// Of the first two channels.
+    onsets: [Option<Onset>; 2],
+    channels: usize,
     frames: usize,
 }
 
 impl Entry {
     pub fn bytes_for(channels: usize, frames: usize) -> usize {
-        size_of::<f32>() * (MARGIN + channels * (frames + MARGIN + 2)) + OVERHEAD_BYTES
+        size_of::<f32>() * (MARGIN + channels * (frames + MARGIN)) + size_of::<Self>() + OVERHEAD_BYTES
     }
 
     pub fn new(channels: &[impl AsRef<[f32]>], sample_rate: f64) -> Result<Self> {
@@ -33,19 +35,21 @@ impl Entry {
     /// Takes other samples into the same memory.
     pub fn refill(&mut self, channels: &[impl AsRef<[f32]>], sample_rate: f64) -> Result<()> {
         self.frames = channels.iter().map(|channel| channel.as_ref().len()).max().unwrap_or(0);
-        self.onsets.clear();
+        self.channels = channels.len();
         self.samples.clear();
         let length = MARGIN + channels.len() * (self.frames + MARGIN);
         self.samples.try_reserve_exact(length).map_err(|_| Error::invalid("out of memory"))?;
         self.samples.resize(MARGIN, 0.0);
-        for channel in channels.iter().map(AsRef::as_ref) {
+        for (index, channel) in channels.iter().map(AsRef::as_ref).enumerate() {
             // Magnitudes are ordered as their bits are, and integers compare in vectors.
             let peak_bits = channel.iter().map(|sample| sample.abs().to_bits() as i32).max();
             let peak = f32::from_bits(peak_bits.unwrap_or(0) as u32);
             if peak.is_nan() || peak > MAX_MAGNITUDE {
                 refuse!("it holds a sample of {peak:e}; the limit is {MAX_MAGNITUDE:e}");
             }
-            self.onsets.push(onset_frames(channel, peak, sample_rate));
+            if let Some(onset) = self.onsets.get_mut(index) {
+                *onset = Onset::find(channel, peak, sample_rate);
+            }
             let end = self.samples.len() + self.frames + MARGIN;
             self.samples.extend_from_slice(channel);
             self.samples.resize(end, 0.0);
@@ -54,11 +58,15 @@ impl Entry {
     }
 
     pub fn channels(&self) -> usize {
-        self.onsets.len()
+        self.channels
     }
 
-    pub fn onset_frames(&self, channel: usize) -> Option<f32> {
-        self.onsets[channel]
+    /// How much later than `other` it arrives, in each of the first two channels.
+    pub fn frames_after(&self, other: &Self) -> [f32; 2] {
+        [0, 1].map(|channel| match (&self.onsets[channel], &other.onsets[channel]) {
+            (Some(onset), Some(other)) => onset.frames_after(other),
+            _ => 0.0,
+        })
     }
 
     /// A channel with the margins on both its sides.

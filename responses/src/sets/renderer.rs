@@ -3,7 +3,7 @@
 use vep_engine::memory::Shared;
 use vep_engine::{Convolver, Fade, OutOfMemory, RoutingError, Setup, Source, Taps};
 
-use super::blend::Parts;
+use super::blend::{Aligner, Part, Parts};
 use super::geometry::{Terms, only};
 use super::seeker::{Seeker, Timing};
 use super::set::Spot;
@@ -34,6 +34,7 @@ enum Playing {
 
 struct Following {
     seeker: Seeker,
+    aligner: Aligner,
     /// What the convolver was last given.
     terms: Terms,
     /// The spot whose entries have yet to arrive.
@@ -111,7 +112,12 @@ impl Renderer {
                 false => self.take_arrivals(following, fade_frames),
             },
             _ => {
-                let following = Following { seeker: Seeker::new(set, self.timing), terms: Terms::new(), missing: None };
+                let following = Following {
+                    seeker: Seeker::new(set, self.timing),
+                    aligner: Aligner::default(),
+                    terms: Terms::new(),
+                    missing: None,
+                };
                 self.move_to(following, aim, fade_frames)
             }
         };
@@ -142,7 +148,8 @@ impl Renderer {
         }
         if let Some((entry, value)) = set.nearest_cached(&spot) {
             let stand_in = Spot { terms: only(entry), ..spot };
-            self.play_parts(&mut following, stand_in, Parts::from_iter([(value, 1.0)]), fade_frames)?;
+            let parts = Parts::from_iter([Part::new(stand_in.terms[0], value)]);
+            self.play_parts(&mut following, stand_in, parts, fade_frames)?;
         }
         following.missing = Some(spot);
         Ok(following)
@@ -166,7 +173,7 @@ impl Renderer {
         fade_frames: usize,
     ) -> Result<(), Fault> {
         if following.terms != spot.terms {
-            self.fade_to(following.seeker.set.blend(spot.space, parts), fade_frames)?;
+            self.fade_to(following.seeker.set.blend(spot.space, parts, &mut following.aligner), fade_frames)?;
             following.terms = spot.terms;
         }
         Ok(())

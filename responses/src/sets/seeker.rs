@@ -5,7 +5,7 @@ use std::time::Instant;
 use vep_engine::OutOfMemory;
 use vep_engine::memory::Shared;
 
-use super::blend::Parts;
+use super::blend::{Part, Parts};
 use super::forecast::Motion;
 use super::geometry::Terms;
 use super::loader::{self, Ticket, Wish};
@@ -54,7 +54,7 @@ impl Seeker {
     }
 
     pub fn cached(&self, terms: &Terms) -> Option<Parts> {
-        terms.iter().map(|term| Some((self.set.cache.get(term.entry)?, term.weight))).collect()
+        terms.iter().map(|&term| Some(Part::new(term, self.set.cache.get(term.entry)?))).collect()
     }
 
     fn wish(&mut self, spot: &Spot, missed: Option<Instant>) -> Result<(), OutOfMemory> {

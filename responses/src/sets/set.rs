@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use vep_engine::memory::Shared;
 
-use super::blend::{Blend, Parts};
+use super::blend::{Aligner, Blend, Part, Parts};
 use super::cache::{Cache, Stay};
 use super::entry::Entry;
 use super::figures::{Figures, Monitor, Tally};
@@ -229,7 +229,7 @@ impl Set {
     /// The channels of the response that a unit would play.
     pub fn response(&self, aim: Aim) -> Result<Vec<Vec<f32>>> {
         let spot = self.locate(aim).map_err(Error::invalid)?;
-        Ok(super::samples(&self.blend(spot.space, self.fetch_all(&spot.terms)?)))
+        Ok(super::samples(&self.blend(spot.space, self.fetch_all(&spot.terms)?, &mut Aligner::default())))
     }
 
     /// Reads the responses at and around `aim`, as far as the budget allows.
@@ -269,8 +269,11 @@ impl Set {
         Ok(Spot { space, at, terms })
     }
 
-    pub(super) fn blend(&self, space: Space, parts: Parts) -> Blend {
-        Blend { parts, aligned: space == Space::Directions, frames: self.frames }
+    pub(super) fn blend(&self, space: Space, mut parts: Parts, aligner: &mut Aligner) -> Blend {
+        if space == Space::Directions {
+            aligner.align(&mut parts);
+        }
+        Blend { parts, frames: self.frames }
     }
 
     /// For any thread: the entry in memory that is nearest to `spot`.
@@ -283,7 +286,7 @@ impl Set {
     }
 
     pub(super) fn fetch_all(&self, terms: &Terms) -> Result<Parts> {
-        terms.iter().map(|term| Ok((self.fetch(term.entry)?, term.weight))).collect()
+        terms.iter().map(|&term| Ok(Part::new(term, self.fetch(term.entry)?))).collect()
     }
 
     /// An entry from the cache or else from the disk. A damaged one gets its neighbour's samples.

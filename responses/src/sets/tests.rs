@@ -191,13 +191,15 @@ fn taps_are_the_same_however_the_convolver_cuts_them() {
     let mut random = fastrand::Rng::with_seed(5);
     for _ in 0..200 {
         let frames = random.usize(1..300);
-        let mut part = || {
+        let part = |entry| {
             let silent = random.usize(..=frames);
             let samples: Vec<f32> =
                 (0..frames).map(|frame| if frame < silent { 0.0 } else { random.f32() - 0.5 }).collect();
-            (Shared::on_heap(Entry::new(&[samples], RATE).unwrap()), 1.0 / 3.0)
+            let term = geometry::Term { entry, weight: 1.0 / 3.0 };
+            blend::Part::new(term, Shared::on_heap(Entry::new(&[samples], RATE).unwrap()))
         };
-        let blend = blend::Blend { parts: [part(), part(), part()].into(), aligned: true, frames };
+        let mut blend = blend::Blend { parts: [0, 1, 2].map(part).into(), frames };
+        blend::Aligner::default().align(&mut blend.parts);
         let ears = SphericalHead::new(RATE).taps(Point::toward(360.0 * random.f64(), 0.0));
         for taps in [&blend as &dyn Taps, &ears] {
             let start = random.usize(..taps.frames());

@@ -91,7 +91,11 @@ impl Mesh {
     /// A stereographic projection keeps circles, and so the triangulation. The vertex that it
     /// projects from then closes the hull.
     fn triangulate(&mut self, vertices: &[u32]) {
-        let (&apex, others) = vertices.split_last().expect("a mesh has vertices");
+        // Seen from a pole, each row of a grid would meet the sweep all at once, which takes
+        // quadratic time.
+        let level = |place: usize| self.position(vertices[place]).z.abs();
+        let mut others = vertices.to_vec();
+        let apex = others.swap_remove((0..vertices.len()).min_by(|&a, &b| level(a).total_cmp(&level(b))).unwrap_or(0));
         let pole = self.position(apex);
         let [first, second] = pole.tangents();
         let project = |&vertex: &u32| {
