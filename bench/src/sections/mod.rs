@@ -1,5 +1,6 @@
 //! One file for each question that the benchmark answers.
 
+mod cross;
 mod ladders;
 mod matrices;
 mod mono;
@@ -20,4 +21,5 @@ pub const SECTIONS: &[Section] = &[
     Section { name: "ladders", title: "Ladders", run: ladders::run },
     Section { name: "scaling", title: "Longer kernels and more units", run: scaling::run },
     Section { name: "threads", title: "Workers", run: threads::run },
+    Section { name: "cross", title: "Two live signals", run: cross::run },
 ];
