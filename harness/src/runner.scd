@@ -1,7 +1,5 @@
 // Runs a test's script. sclang.rs puts ~folder and ~harness before this text.
 ~harness.use {
-	// sclang would wait for ever after an uncaught error.
-	OnError.add { 1.exit };
 	s.addr = NetAddr("127.0.0.1", ~port);
 	s.options.device = ~device;
 	s.options.bindAddress = "127.0.0.1";

@@ -12,7 +12,8 @@ use std::time::Duration;
 use tempfile::TempDir;
 
 const SAMPLE_RATE: u32 = 48_000;
-const BROKEN_LIBRARY: &str = "Library has not been compiled successfully";
+/// sclang goes on after these: a broken class library, and the end of an uncaught error's report.
+const FAILURES: [&str; 2] = ["Library has not been compiled successfully", "\n^^ "];
 /// The last line that runner.scd prints.
 const FINISHED: &str = "\nharness: the script ran to its end\n";
 
@@ -153,15 +154,16 @@ impl Sclang {
         command.args(["-u", &language_port.0.to_string()]).arg(folder.join("harness-runner.scd"));
 
         let mut process = Process::spawn_group(&mut command, folder.join("harness-sclang.log"));
-        let is_over = |console: Console| console.contains(FINISHED) || console.contains(BROKEN_LIBRARY);
+        let has_failed = |console: &Console| FAILURES.iter().any(|mark| console.contains(mark));
+        let is_over = |console: Console| console.contains(FINISHED) || has_failed(&console);
         let ended = poll(self.timeout, || (process.status().is_some() || is_over(process.console())).then_some(()));
         let mut console = process.console();
         if ended.is_none() {
             console.0 += &format!("\nharness: stopped after {:?}", self.timeout);
         }
         match console.find(FINISHED) {
-            Some(end) => Ok(Console(console[..end].into())),
-            None => Err(console),
+            Some(end) if !has_failed(&console) => Ok(Console(console[..end].into())),
+            _ => Err(console),
         }
     }
 }

@@ -87,7 +87,7 @@ fn sclang_boots_a_server_opens_windows_and_takes_text_as_text() {
 
 #[test]
 fn sclang_fails_at_once_on_any_kind_of_error() {
-    let sclang = Sclang::new().without_vep();
+    let sclang = Sclang::new().without_vep().timeout(std::time::Duration::from_secs(60));
     let fails_with = |script: &str, cause: &str| {
         let console = sclang.try_run(script).expect_err(script);
         assert!(console.contains(cause) && !console.contains("stopped after"), "{console}");
