@@ -39,7 +39,7 @@ macro_rules! lanes {
         }
     };
 }
-#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+#[cfg(any(test, target_arch = "x86_64", target_arch = "aarch64"))]
 pub(super) use lanes;
 
 lanes! { f32, 1,

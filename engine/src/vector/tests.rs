@@ -1,0 +1,65 @@
+use super::lanes::lanes;
+use super::*;
+use crate::fft::{Fft, MAX_SIZE, MIN_SIZE};
+use std::array::from_fn;
+
+// As wide as AVX-512, so that the loops are tested at that width on CPUs without it.
+lanes! { [f32; 16], 16,
+    load(from: *const f32) -> Self = from.cast::<Self>().read();
+    store(self, to: *mut f32) = to.cast::<Self>().write(self);
+    splat(value: f32) -> Self = [value; 16];
+    add(self, other: Self) -> Self = from_fn(|n| self[n] + other[n]);
+    sub(self, other: Self) -> Self = from_fn(|n| self[n] - other[n]);
+    mul(self, other: Self) -> Self = from_fn(|n| self[n] * other[n]);
+    add_product(self, a: Self, b: Self) -> Self = from_fn(|n| self[n] + a[n] * b[n]);
+    sub_product(self, a: Self, b: Self) -> Self = from_fn(|n| self[n] - a[n] * b[n]);
+    zip(self, other: Self) -> (Self, Self) =
+        (from_fn(|n| [self, other][n % 2][n / 2]), from_fn(|n| [self, other][n % 2][8 + n / 2]));
+    unzip(self, other: Self) -> (Self, Self) =
+        (from_fn(|n| [self, other][n / 8][2 * n % 16]), from_fn(|n| [self, other][n / 8][2 * n % 16 + 1]));
+}
+
+static WIDE: Routines = routines!("16 plain lanes", [f32; 16]);
+
+fn noise(seed: u64, groups: usize) -> Vec<Group> {
+    let mut random = fastrand::Rng::with_seed(seed);
+    (0..groups).map(|_| Group { re: from_fn(|_| random.f32() - 0.5), im: from_fn(|_| random.f32() - 0.5) }).collect()
+}
+
+#[track_caller]
+fn assert_all_agree(work: impl Fn(Isa) -> Vec<f32>) {
+    let plain = work(Isa(&PLAIN));
+    let tolerance = 1e-6 * Isa(&PLAIN).peak(&plain);
+    assert!(tolerance > 0.0);
+    for isa in Isa::available().chain([Isa(&WIDE)]) {
+        assert!(work(isa).iter().zip(&plain).all(|(a, b)| (a - b).abs() <= tolerance), "{isa:?}");
+    }
+}
+
+#[test]
+fn every_path_transforms_and_multiplies_as_the_plain_one_does() {
+    for size in (MIN_SIZE.ilog2()..=MAX_SIZE.ilog2()).map(|bits| 1 << bits) {
+        assert_all_agree(|isa| {
+            let fft = Fft::new(isa, size);
+            let (mut sum, mut window, taps) =
+                (noise(1, fft.groups()), noise(2, fft.groups()), noise(3, 3 * fft.groups()));
+            fft.forward(&mut window);
+            isa.multiply_add(&mut sum, &[(&window, &taps[..fft.groups()])], true);
+            isa.multiply_add(&mut sum, &[(&taps, &taps), (&window, &taps[2 * fft.groups()..])], false);
+            fft.inverse(&mut sum);
+            bytemuck::cast_slice(&sum).to_vec()
+        });
+    }
+}
+
+#[test]
+fn every_path_filters_as_the_plain_one_does() {
+    let input: Vec<f32> = bytemuck::cast_slice(&noise(1, 16)).to_vec();
+    for frames in [1, 15, 16, 129, 300] {
+        assert_all_agree(|isa| {
+            let mut output = vec![2.0; frames];
+            isa.fir(&mut output, &input[..frames + 32], &input[400..433]);
+            output
+        });
+    }
+}
