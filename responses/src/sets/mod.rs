@@ -21,6 +21,7 @@ mod forecast;
 mod geometry;
 mod loader;
 mod onset;
+mod pace;
 mod renderer;
 mod seeker;
 mod set;

@@ -5,14 +5,10 @@ use vep_engine::{Convolver, Fade, OutOfMemory, RoutingError, Setup, Source, Taps
 
 use super::blend::{Aligner, Part, Parts};
 use super::geometry::{Terms, only};
+use super::pace::Pace;
 use super::seeker::{Seeker, Timing};
 use super::set::Spot;
 use super::{Aim, Pose, Set, SphericalHead};
-
-/// A smooth move waits for the running fade, which keeps the cost at two responses at a time.
-/// A move by more than this does not.
-const JUMP_DEGREES: f64 = 15.0;
-const JUMP_INDICES: f64 = 0.5;
 
 /// Why a renderer is silent.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
@@ -49,17 +45,17 @@ pub struct Renderer {
     playing: Playing,
     /// The aim that `playing` was last steered to.
     aim: Aim,
-    fade_frames_left: usize,
+    pace: Pace,
 }
 
 impl Renderer {
     pub fn new(setup: Setup, timing: Timing) -> Result<Self, OutOfMemory> {
         Ok(Self {
+            pace: Pace::new(setup.grid.block_frames(), timing.sample_rate),
             convolver: Convolver::new(setup)?,
             timing,
             playing: Playing::Silence,
             aim: Aim::Index(0.0),
-            fade_frames_left: 0,
         })
     }
 
@@ -76,9 +72,11 @@ impl Renderer {
     pub fn play_spherical_head(&mut self, pose: Pose, fade_frames: usize) -> Result<(), Fault> {
         let pose = pose.or(self.pose());
         let aim = Aim::Between(pose);
-        if matches!(self.playing, Playing::SphericalHead) && !self.is_due(aim, fade_frames) {
-            return Ok(());
-        }
+        let due = match self.playing {
+            Playing::SphericalHead => self.pace.fade_now(self.aim, aim, fade_frames),
+            _ => Some(fade_frames),
+        };
+        let Some(fade_frames) = due else { return Ok(()) };
         self.playing = Playing::Silence;
         let result =
             self.fade_to(SphericalHead::new(self.timing.sample_rate).taps(pose.source_from_head()), fade_frames);
@@ -105,12 +103,13 @@ impl Renderer {
     }
 
     fn steer(&mut self, set: &Shared<Set>, aim: Aim, fade_frames: usize) -> Result<(), Fault> {
-        let is_due = self.is_due(aim, fade_frames);
         let result = match std::mem::replace(&mut self.playing, Playing::Silence) {
-            Playing::Set(following) if Shared::ptr_eq(&following.seeker.set, set) => match is_due {
-                true => self.move_to(following, aim, fade_frames),
-                false => self.take_arrivals(following, fade_frames),
-            },
+            Playing::Set(following) if Shared::ptr_eq(&following.seeker.set, set) => {
+                match self.pace.fade_now(self.aim, aim, fade_frames) {
+                    Some(fade_frames) => self.move_to(following, aim, fade_frames),
+                    None => self.take_arrivals(following, fade_frames),
+                }
+            }
             _ => {
                 let following = Following {
                     seeker: Seeker::new(set, self.timing),
@@ -179,27 +178,11 @@ impl Renderer {
         Ok(())
     }
 
-    /// Fades last whole blocks, so that each begins where the last one ended. A pause between
-    /// them would modulate a moving source.
     fn fade_to(&mut self, taps: impl Taps + 'static, fade_frames: usize) -> Result<(), Fault> {
-        let block_frames = self.convolver.setup().grid.block_frames();
-        let frames = fade_frames.div_ceil(block_frames).saturating_mul(block_frames);
-        self.convolver.set_source(Some(&Source::from_taps(taps)?), Fade::linear(frames))?;
+        self.convolver.set_source(Some(&Source::from_taps(taps)?), Fade::linear(fade_frames))?;
         // While there is nothing to hear the change is immediate, and the next need not wait.
-        self.fade_frames_left = if self.convolver.is_idle() { 0 } else { frames };
+        self.pace.begin_fade(if self.convolver.is_idle() { 0 } else { fade_frames });
         Ok(())
-    }
-
-    fn is_due(&self, aim: Aim, fade_frames: usize) -> bool {
-        let is_jump = || match (self.aim, aim) {
-            (Aim::Between(old), Aim::Between(new)) | (Aim::Nearest(old), Aim::Nearest(new)) => {
-                new.is_beyond(&old, JUMP_DEGREES)
-            }
-            (Aim::Index(old), Aim::Index(new)) => (new - old).abs() > JUMP_INDICES,
-            _ => true,
-        };
-        // A shorter fade time applies at once, as when a slow change of set is followed by tracking.
-        aim != self.aim && (self.fade_frames_left == 0 || self.fade_frames_left > fade_frames || is_jump())
     }
 
     fn pose(&self) -> Pose {
@@ -229,7 +212,7 @@ impl Renderer {
     #[inline]
     pub fn process(&mut self) -> Result<(), OutOfMemory> {
         let block_frames = self.convolver.setup().grid.block_frames();
-        self.fade_frames_left = self.fade_frames_left.saturating_sub(block_frames);
+        self.pace.end_block();
         if let Playing::Set(Following { seeker, missing, .. }) = &mut self.playing
             && !seeker.set.is_whole()
         {
