@@ -61,9 +61,7 @@ impl Onset {
         let mut padded = [0.0; SHAPE_STEPS + LAGS];
         padded[MAX_LAG_STEPS..][..SHAPE_STEPS].copy_from_slice(&self.shape);
         let mut sums = [0.0; LAGS];
-        for (window, value) in padded.windows(LAGS).zip(other.shape) {
-            sums.iter_mut().zip(window).for_each(|(sum, sample)| *sum += sample * value);
-        }
+        vep_engine::fir(&mut sums, &padded, &other.shape);
         let best =
             (1..2 * MAX_LAG_STEPS).fold(MAX_LAG_STEPS, |best, lag| if sums[lag] > sums[best] { lag } else { best });
         let [before, top, after] = [sums[best - 1], sums[best], sums[best + 1]];
