@@ -45,3 +45,9 @@ impl fmt::Debug for Console {
         formatter.write_str(self)
     }
 }
+
+impl From<&str> for Console {
+    fn from(text: &str) -> Self {
+        Self(text.into())
+    }
+}

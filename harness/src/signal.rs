@@ -1,6 +1,6 @@
 //! Test signals, and the double-precision reference that output is held against.
 
-use rustfft::FftPlanner;
+use rustfft::FftPlannerScalar;
 use rustfft::num_complex::Complex64;
 
 /// White noise between −1 and 1, the same for the same seed.
@@ -52,7 +52,7 @@ pub fn convolve(input: &[f32], response: &[f32]) -> Vec<f64> {
     }
     let frames = input.len() + response.len() - 1;
     let size = frames.next_power_of_two();
-    let mut planner = FftPlanner::new();
+    let mut planner = FftPlannerScalar::new();
     let [mut product, other] = [input, response].map(|signal| {
         let mut bins: Vec<_> = signal.iter().map(|&sample| Complex64::from(f64::from(sample))).collect();
         bins.resize(size, Complex64::ZERO);

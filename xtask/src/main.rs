@@ -1,1 +1,57 @@
-fn main() {}
+//! The project's chores. This crate needs no system package, since it is what installs them.
+
+mod demo;
+mod install;
+mod packages;
+mod test;
+
+use anyhow::{Context, Result, ensure};
+use clap::Parser;
+use std::ffi::OsString;
+use std::process::Command;
+use vep_harness::{Server, plugin};
+
+/// Builds, tries, tests and installs VEP. On Debian and Ubuntu, missing system packages are installed first.
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Render a phrase through a hall with the real sclang and scsynth. Needs no sound card.
+    Demo(demo::Arguments),
+    /// Run every test, on scsynth and on supernova.
+    Test(test::Arguments),
+    /// Install the plugin, the classes, the help and the vep command.
+    Install(install::Arguments),
+    /// Measure VEP beside its peers.
+    #[command(disable_help_flag = true)]
+    Bench {
+        /// For the benchmark itself; try --help.
+        #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+        arguments: Vec<OsString>,
+    },
+}
+
+fn main() -> Result<()> {
+    match Task::parse() {
+        Task::Demo(arguments) => demo::run(&arguments),
+        Task::Test(arguments) => test::run(&arguments),
+        Task::Install(arguments) => install::run(&arguments),
+        Task::Bench { arguments } => bench(&arguments),
+    }
+}
+
+fn bench(arguments: &[OsString]) -> Result<()> {
+    packages::ensure(&[packages::BUILD, packages::PLAY, packages::BENCH_BUILD, packages::BENCH])?;
+    plugin::build(Server::Scsynth)?;
+    run(plugin::cargo().args(["build", "--release", "--package", "vep-cli"]))?;
+    let mut command = plugin::cargo();
+    run(command.args(["run", "--release", "--package", "vep-bench", "--"]).args(arguments).env("VEP_PREBUILT", "1"))
+}
+
+/// Runs a command on the user's terminal, and fails if it does.
+fn run(command: &mut Command) -> Result<()> {
+    let words: Vec<_> = [command.get_program()].into_iter().chain(command.get_args()).collect();
+    let line = words.join(" ".as_ref()).to_string_lossy().into_owned();
+    let status = command.status().with_context(|| format!("cannot start `{line}`"))?;
+    ensure!(status.success(), "`{line}` ended with {status}");
+    Ok(())
+}
