@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::error::refuse;
 use crate::format::{self, Format};
-use crate::response::deinterleave;
+use crate::response::{check_finite, deinterleave};
 use crate::shape::{cut, select, shape};
 use crate::{Error, Layout, LoadOptions, Response, Result, SoundFile};
 use crate::{expand_home, hesuvi, jconvolver, limits, sofa};
@@ -47,6 +47,7 @@ pub fn load_files(paths: &[impl AsRef<Path>], options: &LoadOptions, target_rate
             let cause = format!("its sample rate is {rate} Hz, but {first} has {first_rate} Hz");
             return Err(Error::file(path, cause));
         }
+        check_finite(&next.channels, options.start).map_err(|error| error.in_file(path))?;
         let frames = all.frames().max(next.frames());
         all.channels.extend(next.channels);
         limits::check_size(all.channels.len(), frames as u64).map_err(|e| e.in_file(path))?;

@@ -118,6 +118,8 @@ impl Samples {
                     vec![chunk(0, address, self.chunk_samples * element_bytes, 0)]
                 }
                 DataLayout::Chunked { address, dims, chunk_indexing, .. } => {
+                    // Newer layouts list the size of an element as a last dimension.
+                    let dims = dims.get(..self.shape.len()).unwrap_or(dims);
                     self.chunk_shape = dims.iter().map(|&length| length.into()).collect();
                     self.chunk_samples = self.chunk_shape.iter().fold(1, |all, &n| n.saturating_mul(all));
                     let allowed = 1..=MAX_CHUNK_BYTES / element_bytes;

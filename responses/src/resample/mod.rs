@@ -2,9 +2,13 @@
 //!
 //! A response is not a signal: its *frequency response* must keep its gain, so the taps are scaled
 //! by the ratio of the rates, and it must not be delayed, so the ringing that band-limiting puts
-//! before the first tap has nowhere to go. See [`Fold`] for what becomes of that.
+//! before the first tap has nowhere to go. The module `fold` deals with that.
+
+mod fold;
 
 use std::f64::consts::PI;
+
+use fold::Fold;
 
 use crate::error::refuse;
 use crate::{Result, limits};
@@ -17,11 +21,6 @@ const KAISER_BETA: f64 = 10.0;
 const PHASES: f64 = 512.0;
 const LANES: usize = 16;
 const MAX_RATIO: f64 = 256.0;
-
-/// The part of the lower rate in which the fold keeps the response: 18.3 kHz at 44.1 kHz.
-const FOLD_BAND: f64 = 0.415;
-/// What an error outside that band counts, against one inside.
-const FOLD_OUTSIDE_WEIGHT: f64 = 1e-4;
 
 /// Reusable for any number of channels, from any thread.
 pub struct Resampler {
@@ -64,7 +63,7 @@ impl Resampler {
                 (scale * sinc(bandwidth * time) * bessel_i0(KAISER_BETA * inside.sqrt())) as f32
             }));
         }
-        Ok(Self { ratio, reach, phases, table, fold: Fold::new(ratio) })
+        Ok(Self { ratio, reach, phases, table, fold: Fold::new(source_rate, target_rate) })
     }
 
     /// The length of what [`process`](Self::process) returns. The last tap rings on for a moment.
@@ -123,72 +122,6 @@ impl Resampler {
         }
         value + between as f32 * (row(phase + 1) - value)
     }
-}
-
-/// Replaces the ringing before frame 0 by the change to the first taps that comes closest to it,
-/// by least squares, in the audible band. The error goes above that band.
-struct Fold {
-    /// Output frames by which the sinc rings ahead.
-    lead: usize,
-    /// Output frames that are changed.
-    taps: usize,
-    /// The autocorrelation of the weight over frequency.
-    correlation: Vec<f64>,
-}
-
-impl Fold {
-    fn new(ratio: f64) -> Self {
-        let lead = (HALF_WIDTH * ratio.max(1.0)).ceil() as usize;
-        let taps = lead.min(256);
-        let band = 2.0 * FOLD_BAND / ratio.max(1.0);
-        let mut correlation: Vec<f64> = (0..=lead + taps).map(|lag| band * sinc(band * lag as f64)).collect();
-        correlation[0] += FOLD_OUTSIDE_WEIGHT;
-        Self { lead, taps, correlation }
-    }
-
-    /// `early[n]` is the sample at frame `-1 - n`.
-    fn add(&self, early: &[f32], output: &mut [f32]) {
-        if early.iter().all(|&sample| sample == 0.0) {
-            return;
-        }
-        let wanted: Vec<f64> = (0..self.taps)
-            .map(|tap| {
-                let terms = early.iter().zip(&self.correlation[tap + 1..]);
-                terms.map(|(&sample, c)| f64::from(sample) * c).sum()
-            })
-            .collect();
-        let changes = solve_toeplitz(&self.correlation, &wanted);
-        for (sample, change) in output.iter_mut().zip(changes) {
-            *sample += change as f32;
-        }
-    }
-}
-
-/// Levinson's recursion, for the symmetric matrix whose first row starts `row`.
-fn solve_toeplitz(row: &[f64], wanted: &[f64]) -> Vec<f64> {
-    let mut predictor = vec![1.0];
-    let mut error = row[0];
-    let mut solution = vec![wanted[0] / error];
-    for order in 1..wanted.len() {
-        let against_row = |values: &[f64]| -> f64 {
-            let terms = values.iter().zip(row[1..=order].iter().rev());
-            terms.map(|(value, r)| value * r).sum()
-        };
-        let reflection = -against_row(&predictor) / error;
-        predictor.push(0.0);
-        for low in 0..=order / 2 {
-            let (a, b) = (predictor[low], predictor[order - low]);
-            predictor[low] = a + reflection * b;
-            predictor[order - low] = b + reflection * a;
-        }
-        error *= 1.0 - reflection * reflection;
-        let step = (wanted[order] - against_row(&solution)) / error;
-        solution.push(0.0);
-        for (value, backward) in solution.iter_mut().zip(predictor.iter().rev()) {
-            *value += step * backward;
-        }
-    }
-    solution
 }
 
 /// Separate sums in each lane let the compiler vectorise without reordering.
