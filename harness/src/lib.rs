@@ -58,6 +58,7 @@ mod process;
 mod sclang;
 mod score;
 mod signal;
+pub mod sofa;
 mod synthdef;
 mod transport;
 mod wav;

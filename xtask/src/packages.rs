@@ -33,6 +33,8 @@ pub const TEST: Packages = &[
     ("jconvolver", &[Program("fconvolver")]),
     ("libmysofa1", &[]),
     ("procps", &[Program("pgrep")]),
+    ("python3-h5py", &[]),
+    ("python3-netcdf4", &[]),
     ("xvfb", &[Program("Xvfb")]),
 ];
 
@@ -45,6 +47,8 @@ pub const BENCH: Packages = &[
     ("jackd2", &[Program("jackd")]),
     ("jconvolver", &[Program("fconvolver")]),
     ("libmysofa1", &[]),
+    ("python3-h5py", &[]),
+    ("python3-netcdf4", &[]),
 ];
 
 /// Installs what is missing on Debian and Ubuntu. Elsewhere, lists what it cannot find and goes on.

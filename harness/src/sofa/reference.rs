@@ -1,0 +1,94 @@
+//! What h5py finds in a SOFA file.
+
+use std::f64::consts::TAU;
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+pub struct Reference {
+    pub sample_rate: f64,
+    pub measurement_count: usize,
+    /// The least `Data.Delay` in the file.
+    pub least_delay_frames: f64,
+    /// All, or 64 spread from the first to the last.
+    pub measurements: Vec<Measurement>,
+}
+
+pub struct Measurement {
+    pub number: usize,
+    /// The azimuth and elevation of `SourcePosition`.
+    pub source_degrees: [f64; 2],
+    /// By receiver, then by emitter: the delay in frames, and the taps.
+    responses: Vec<Vec<(f64, Vec<f64>)>>,
+}
+
+impl Measurement {
+    pub fn least_delay_frames(&self, emitter: usize) -> f64 {
+        self.responses.iter().map(|receiver| receiver[emitter].0).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The error of `channels` in dB, against the taps delayed by `Data.Delay` plus `extra_frames`.
+    ///
+    /// Whole delays are compared sample by sample. Fractional ones have no one right set of samples,
+    /// and are compared as spectra up to 0.375 of the rate, where 0.05 sample is about -23 dB.
+    pub fn error_db(&self, emitter: usize, extra_frames: f64, channels: &[Vec<f32>]) -> f64 {
+        assert_eq!(channels.len(), self.responses.len(), "one channel for each receiver");
+        let (mut error, mut energy) = (0.0, f64::MIN_POSITIVE);
+        for (channel, receiver) in channels.iter().zip(&self.responses) {
+            let (delay, taps) = (receiver[emitter].0 + extra_frames, &receiver[emitter].1);
+            let found: Vec<f64> = channel.iter().map(|&sample| sample.into()).collect();
+            let pairs: Vec<(f64, f64)> = if delay.fract() == 0.0 {
+                let wanted = [&vec![0.0; delay as usize][..], taps].concat();
+                let at = |samples: &[f64], n: usize| samples.get(n).copied().unwrap_or(0.0);
+                (0..wanted.len().max(found.len())).map(|n| (at(&wanted, n), at(&found, n))).collect()
+            } else {
+                spectrum(taps, delay).into_iter().zip(spectrum(&found, 0.0)).collect()
+            };
+            error += pairs.iter().map(|(wanted, found)| (wanted - found).powi(2)).sum::<f64>();
+            energy += pairs.iter().map(|(wanted, _)| wanted.powi(2)).sum::<f64>();
+        }
+        10.0 * (error / energy).log10()
+    }
+
+    pub fn has_fractional_delay(&self) -> bool {
+        self.responses.iter().flatten().any(|(delay, _)| delay.fract() != 0.0)
+    }
+}
+
+/// Real and imaginary parts in turn.
+fn spectrum(taps: &[f64], delay_frames: f64) -> Vec<f64> {
+    let bin = |cycles_per_frame: f64| {
+        let phase = move |n: usize| TAU * cycles_per_frame * (n as f64 + delay_frames);
+        [f64::cos, f64::sin].map(|part| taps.iter().enumerate().map(|(n, tap)| tap * part(phase(n))).sum::<f64>())
+    };
+    (0..=48).flat_map(|n| bin(f64::from(n) / 128.0)).collect()
+}
+
+/// Starts Python once for all of them.
+pub fn read_all(paths: &[impl AsRef<Path>]) -> Vec<Reference> {
+    let folder = tempfile::tempdir().expect("a temporary folder");
+    let into = |number: usize| folder.path().join(number.to_string());
+    let requests = paths.iter().enumerate().map(|(n, path)| json!({"path": path.as_ref(), "into": into(n)}));
+    let answers = super::python(&json!({"read": requests.collect::<Vec<_>>()}));
+    (0..paths.len()).map(|n| parse(&answers[n], &std::fs::read(into(n)).expect("the script wrote taps"))).collect()
+}
+
+fn parse(answer: &Value, bytes: &[u8]) -> Reference {
+    let number = |value: &Value| value.as_f64().expect("a number");
+    let list = |key: &str| answer[key].as_array().expect("a list").iter().map(number).collect::<Vec<_>>();
+    let [measurement_count, receivers, emitters, frames] = std::array::from_fn(|axis| list("shape")[axis] as usize);
+    let samples: Vec<f64> = bytes.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes)).collect();
+    let mut responses = list("delays").into_iter().zip(samples.chunks(frames).map(<[f64]>::to_vec));
+    let sources = list("sources");
+    let measurement = |(number, source): (f64, &[f64; 2])| Measurement {
+        number: number as usize,
+        source_degrees: *source,
+        responses: (0..receivers).map(|_| responses.by_ref().take(emitters).collect()).collect(),
+    };
+    Reference {
+        sample_rate: number(&answer["sample_rate"]),
+        measurement_count,
+        least_delay_frames: number(&answer["least_delay"]),
+        measurements: list("chosen").into_iter().zip(sources.as_chunks().0).map(measurement).collect(),
+    }
+}

@@ -1,0 +1,12 @@
+//! Reading, shaping and opening sets, through the crate's public interface.
+
+mod folders;
+mod jconvolver;
+mod lists;
+mod properties;
+mod resampling;
+mod shaping;
+mod sofa;
+mod sofa_faults;
+mod sound_files;
+mod support;
