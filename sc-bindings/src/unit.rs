@@ -1,0 +1,166 @@
+//! UGens: their construction, their blocks and their end.
+
+use crate::{World, guard, sys};
+use std::ffi::CStr;
+use std::marker::PhantomData;
+use std::slice;
+
+/// All of it runs on an audio thread; in supernova on any of several, beside other units.
+pub trait UGen: Send + Sized + 'static {
+    const NAME: &'static CStr;
+
+    /// Only the first sample of each input is meaningful here. With `None`, or after a panic, the unit is silent.
+    fn new(unit: &Unit) -> Option<Self>;
+
+    /// Fills every output.
+    fn next(&mut self, unit: &mut Unit);
+}
+
+/// A running UGen's wires, for the length of one callback.
+pub struct Unit<'a> {
+    raw: *mut sys::Unit,
+    callback: PhantomData<&'a ()>,
+}
+
+impl<'a> Unit<'a> {
+    /// # Safety
+    /// The server has passed `raw` to the callback that is running, for a UGen defined by [`define`].
+    unsafe fn new(raw: *mut sys::Unit) -> Self {
+        Self { raw, callback: PhantomData }
+    }
+
+    #[inline]
+    fn fields(&self) -> &sys::Unit {
+        // SAFETY: nothing else touches a unit during its callback.
+        unsafe { &*self.raw }
+    }
+
+    #[inline]
+    pub fn world(&self) -> World<'a> {
+        // SAFETY: a world outlives its units.
+        unsafe { World::new(self.fields().mWorld) }
+    }
+
+    /// The server's count of blocks, which wraps.
+    #[inline]
+    pub fn block_number(&self) -> u32 {
+        // SAFETY: the server writes it only between blocks.
+        unsafe { (*self.fields().mWorld).mBufCounter as u32 }
+    }
+
+    /// The node id of its synth.
+    pub fn node(&self) -> i32 {
+        // SAFETY: a unit's graph outlives it, and begins with a node.
+        unsafe { (*self.fields().mParent.cast::<sys::Node>()).mID }
+    }
+
+    #[inline]
+    pub fn is_audio_rate(&self) -> bool {
+        self.fields().mCalcRate == sys::calc_FullRate as i16
+    }
+
+    /// The length of each output: a block at audio rate, and else 1.
+    #[inline]
+    pub fn frames(&self) -> usize {
+        if self.is_audio_rate() { self.world().block_frames() } else { 1 }
+    }
+
+    #[inline]
+    pub fn inputs(&self) -> usize {
+        self.fields().mNumInputs as usize
+    }
+
+    #[inline]
+    pub fn outputs(&self) -> usize {
+        self.fields().mNumOutputs as usize
+    }
+
+    /// A whole block if the input runs at audio rate, whatever the unit's own rate; else one value.
+    ///
+    /// # Panics
+    /// If there is no such input.
+    #[inline]
+    pub fn input(&self, index: usize) -> &'a [f32] {
+        assert!(index < self.inputs(), "there is no input {index}");
+        // SAFETY: the index is in range, an audio-rate wire holds a block and any other one value, and the unit is
+        // defined so that none of its outputs shares memory with an input.
+        unsafe {
+            let is_audio = (**self.fields().mInput.add(index)).mCalcRate == sys::calc_FullRate as i32;
+            slice::from_raw_parts(
+                *self.fields().mInBuf.add(index),
+                if is_audio { self.world().block_frames() } else { 1 },
+            )
+        }
+    }
+
+    /// The first value of an input of any rate.
+    #[inline]
+    pub fn control(&self, index: usize) -> f32 {
+        self.input(index)[0]
+    }
+
+    /// # Panics
+    /// If there is no such output.
+    #[inline]
+    pub fn output(&mut self, index: usize) -> &mut [f32] {
+        assert!(index < self.outputs(), "there is no output {index}");
+        // SAFETY: as for `input`; `self` stays borrowed, so there is only one such slice. A SynthDef can give an output
+        // another rate than its unit, so the wire has the last word on the length.
+        unsafe {
+            let is_audio = (**self.fields().mOutput.add(index)).mCalcRate == sys::calc_FullRate as i32;
+            slice::from_raw_parts_mut(*self.fields().mOutBuf.add(index), if is_audio { self.frames() } else { 1 })
+        }
+    }
+
+    pub fn clear_outputs(&mut self) {
+        (0..self.outputs()).for_each(|index| self.output(index).fill(0.0));
+    }
+
+    /// The flag that `Done` and `FreeSelfWhenDone` read.
+    #[inline]
+    pub fn set_done(&mut self, done: bool) {
+        // SAFETY: as for `fields`.
+        unsafe { (*self.raw).mDone = done.into() };
+    }
+}
+
+pub(crate) fn define<U: UGen>(table: &sys::InterfaceTable) {
+    let bytes = size_of::<sys::Unit>() + align_of::<Option<U>>() + size_of::<Option<U>>();
+    // The servers add these sizes up, and put the next unit right behind.
+    let bytes = bytes.next_multiple_of(16);
+    let define = table.fDefineUnit.expect("every server defines units");
+    let flags = sys::kUnitDef_CantAliasInputsToOutputs as _;
+    // SAFETY: the name is a static string, and the functions expect a unit of this size.
+    unsafe { define(U::NAME.as_ptr(), bytes, Some(construct::<U>), Some(destroy::<U>), flags) };
+}
+
+/// Where the UGen lies behind the server's part, which is not aligned for it.
+#[inline]
+fn state<U>(raw: *mut sys::Unit) -> *mut Option<U> {
+    raw.wrapping_add(1).map_addr(|address| address.next_multiple_of(align_of::<Option<U>>())).cast()
+}
+
+unsafe extern "C" fn construct<U: UGen>(raw: *mut sys::Unit) {
+    // SAFETY: the server passes a unit of the size that `define` asked for, with its wires set.
+    unsafe {
+        (*raw).mCalcFunc = Some(next::<U>);
+        let mut unit = Unit::new(raw);
+        state::<U>(raw).write(guard(|| U::new(&unit)).flatten());
+        (0..unit.outputs()).for_each(|index| unit.output(index)[0] = 0.0);
+    }
+}
+
+unsafe extern "C" fn next<U: UGen>(raw: *mut sys::Unit, _frames: i32) {
+    // SAFETY: only `construct` installs this function, and it has written the state.
+    let (mut unit, ugen) = unsafe { (Unit::new(raw), &mut *state::<U>(raw)) };
+    if guard(|| ugen.as_mut().map(|ugen| ugen.next(&mut unit))).flatten().is_none() {
+        guard(|| drop(ugen.take()));
+        unit.clear_outputs();
+    }
+}
+
+unsafe extern "C" fn destroy<U: UGen>(raw: *mut sys::Unit) {
+    // SAFETY: both servers destroy a unit once, and only if they have constructed it.
+    let ugen = unsafe { &mut *state::<U>(raw) };
+    guard(|| drop(ugen.take()));
+}
