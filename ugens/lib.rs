@@ -1,1 +1,46 @@
-//! The VEP server plugin.
+//! The server plugin: its commands, its UGens, and the ids that connect them. docs/commands.md is its interface.
+
+mod commands;
+mod console;
+mod registry;
+mod resource;
+mod server;
+mod units;
+
+use sc_bindings::{Definitions, Plugin};
+use server::Server;
+use std::sync::{Mutex, PoisonError};
+use vep_engine::Housekeeper;
+
+static HOUSEKEEPER: Mutex<Option<Housekeeper>> = Mutex::new(None);
+
+struct Vep;
+
+impl Plugin for Vep {
+    fn load(definitions: &mut Definitions) {
+        std::panic::set_hook(Box::new(|panic| console::print(format_args!("internal error: {panic}"))));
+        vep_engine::prepare();
+        Server::renew_all();
+        let chore = || {
+            Server::all().for_each(Server::start_workers);
+            console::flush();
+        };
+        match Housekeeper::start(chore) {
+            Ok(housekeeper) => set_housekeeper(Some(housekeeper)),
+            Err(error) => return console::print(format_args!("the plugin cannot start its thread: {error}")),
+        }
+        definitions.command::<commands::Outcome>();
+        units::define(definitions);
+    }
+
+    fn unload() {
+        Server::all().for_each(Server::stop);
+        set_housekeeper(None);
+    }
+}
+
+fn set_housekeeper(housekeeper: Option<Housekeeper>) {
+    *HOUSEKEEPER.lock().unwrap_or_else(PoisonError::into_inner) = housekeeper;
+}
+
+sc_bindings::export_plugin!(Vep);

@@ -1,0 +1,163 @@
+//! `/cmd vep …`: finds the command, runs it and words its reply. Each command is a file and a line of `COMMANDS`.
+
+mod free;
+mod from_buffer;
+mod query;
+mod read;
+mod request;
+mod stats;
+mod threads;
+mod to_buffer;
+mod version;
+
+use crate::console::{self, Report};
+use crate::registry::{Id, Snapshot};
+use crate::server::Server;
+use request::Request;
+use sc_bindings::{Argument, Arguments, Buffers, Command, MAX_WORLDS, Refusal, Reply, World};
+use std::ffi::CStr;
+use std::fmt::{self, Display, Write};
+use std::sync::atomic::Ordering::Relaxed;
+
+/// Its text is the cause that the user sees.
+type Failure = Box<dyn std::error::Error>;
+type Result<T> = std::result::Result<T, Failure>;
+
+/// Runs on the non-real-time thread.
+enum Run {
+    /// The first argument is an id, which the reply repeats.
+    WithId(fn(&mut Request, Id) -> Result<Fields>),
+    Plain(fn(&mut Request) -> Result<Fields>),
+}
+
+const COMMANDS: &[(&str, Run)] = &[
+    ("read", Run::WithId(read::run)),
+    ("fromBuffer", Run::WithId(from_buffer::run)),
+    ("toBuffer", Run::WithId(to_buffer::run)),
+    ("free", Run::WithId(free::run)),
+    ("query", Run::WithId(query::run)),
+    ("threads", Run::Plain(threads::run)),
+    ("stats", Run::Plain(stats::run)),
+    ("version", Run::Plain(version::run)),
+];
+
+/// The `key=value` part of a reply.
+#[derive(Default)]
+struct Fields(String);
+
+impl Fields {
+    /// The value must be a number or a word.
+    fn with(self, key: &str, value: impl Display) -> Self {
+        Self(format!("{} {key}={value}", self.0))
+    }
+}
+
+/// The command and the id of a message, as far as it has them.
+#[derive(Clone, Copy)]
+pub(crate) struct Subject {
+    command: Option<&'static (&'static str, Run)>,
+    id: Option<Id>,
+}
+
+impl Subject {
+    /// Fit for the audio thread.
+    fn of(arguments: Arguments) -> Self {
+        let mut arguments = arguments.flatten();
+        let name = arguments.next();
+        let command = COMMANDS.iter().find(|command| name == Some(Argument::Text(command.0.as_bytes())));
+        let id = arguments.next().filter(|_| matches!(command, Some((_, Run::WithId(_)))));
+        Self { command, id: id.and_then(request::as_id) }
+    }
+
+    /// Cannot overflow a reply, as long as `rest` is short.
+    fn write_reply(self, reply: &mut Reply, rest: fmt::Arguments) {
+        let id: &dyn Display = self.id.as_ref().map_or(&"-", |id| id);
+        let _cut_short = write!(reply, "vep {} {id} {rest}", self.command.map_or("-", |command| command.0));
+    }
+
+    pub fn print_failure(self, cause: impl Display) {
+        match (self.command, self.id) {
+            (Some((name, _)), Some(id)) => console::print(format_args!("{name} {id}: {cause}")),
+            (Some((name, _)), None) => console::print(format_args!("{name}: {cause}")),
+            (None, _) => console::print(cause),
+        }
+    }
+}
+
+/// What a command leaves for the audio thread.
+pub(crate) struct Outcome {
+    has_succeeded: bool,
+    change: Option<Snapshot>,
+}
+
+impl Command for Outcome {
+    const NAME: &CStr = c"vep";
+
+    fn receive(world: World) {
+        if let Some(server) = Server::of(world) {
+            server.registry.pending_commands.fetch_add(1, Relaxed);
+        }
+    }
+
+    fn prepare(world: World, buffers: Buffers, arguments: Arguments, reply: &mut Reply) -> Self {
+        // What units reported earlier is then on the console by the time of the reply.
+        console::flush();
+        let subject = Subject::of(arguments);
+        let mut change = None;
+        let result = run(world, buffers, arguments, subject, &mut change);
+        match &result {
+            Ok(fields) => subject.write_reply(reply, format_args!("ok{}", fields.0)),
+            Err(cause) => {
+                subject.print_failure(cause);
+                subject.write_reply(reply, format_args!("failed "));
+                let _made_to_fit = reply.write_str(&console::one_line(cause, reply.room()));
+            }
+        }
+        Self { has_succeeded: result.is_ok(), change }
+    }
+
+    fn commit(&mut self, world: World) -> bool {
+        settle(world, self.change.take());
+        self.has_succeeded
+    }
+
+    fn refuse(world: World, arguments: Arguments, refusal: Refusal, reply: &mut Reply) {
+        settle(world, None);
+        let subject = Subject::of(arguments);
+        subject.write_reply(reply, format_args!("failed {refusal}"));
+        console::post(Report::Command { subject, refusal });
+    }
+}
+
+fn settle(world: World, change: Option<Snapshot>) {
+    if let Some(server) = Server::of(world) {
+        if let Some(snapshot) = change {
+            server.registry.publish(snapshot);
+        }
+        server.registry.pending_commands.fetch_sub(1, Relaxed);
+    }
+}
+
+fn run(
+    world: World,
+    buffers: Buffers,
+    arguments: Arguments,
+    subject: Subject,
+    change: &mut Option<Snapshot>,
+) -> Result<Fields> {
+    let server = Server::of(world).ok_or_else(|| format!("one process can run only {MAX_WORLDS} servers"))?;
+    server.start_workers();
+    let mut request = Request::new(server, world, buffers, arguments)?;
+    let name = request.next();
+    let result = match subject.command {
+        Some((_, Run::WithId(run))) => request.id("the id").and_then(|id| run(&mut request, id)),
+        Some((_, Run::Plain(run))) => run(&mut request),
+        None => {
+            let fault = name.map_or("no command is named".into(), |name| format!("unknown command {name}"));
+            let names: Vec<_> = COMMANDS.iter().map(|command| command.0).collect();
+            Err(format!("{fault}; the commands are {}", names.join(", ")).into())
+        }
+    };
+    *change = request.into_change();
+    result
+}

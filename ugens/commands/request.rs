@@ -1,0 +1,178 @@
+//! What a command works with: its arguments, one by one, and its server.
+
+use super::{Failure, Fields, Result, query};
+use crate::registry::{Id, MAX_ID, Snapshot};
+use crate::resource::{LoadedKernel, Resource};
+use crate::server::Server;
+use sc_bindings::{Argument, Arguments, Buffer, Buffers, World};
+use std::collections::VecDeque;
+use std::ops::RangeInclusive;
+use std::path::{Component, Path, PathBuf};
+use vep_responses::{LoadOptions, Response, Value};
+
+pub(super) struct Request<'a> {
+    pub server: &'static Server,
+    pub world: World<'a>,
+    buffers: Buffers<'a>,
+    arguments: VecDeque<Argument<'a>>,
+    change: Option<Snapshot>,
+}
+
+/// The arguments. `what` names one in a failure.
+impl<'a> Request<'a> {
+    pub fn new(server: &'static Server, world: World<'a>, buffers: Buffers<'a>, all: Arguments<'a>) -> Result<Self> {
+        Ok(Self { server, world, buffers, arguments: all.collect::<std::result::Result<_, _>>()?, change: None })
+    }
+
+    pub fn next(&mut self) -> Option<Argument<'a>> {
+        self.arguments.pop_front()
+    }
+
+    fn required(&mut self, what: &str) -> Result<Argument<'a>> {
+        self.next().ok_or_else(|| format!("{what} is missing").into())
+    }
+
+    pub fn has_more(&self) -> bool {
+        self.arguments.front().is_some_and(|&argument| argument != Argument::Nil)
+    }
+
+    /// Whether nothing is left but the nil of an absent completion message, which sclang sends as 0.
+    pub fn is_at_end(&self) -> bool {
+        self.arguments.len() <= 1
+            && matches!(self.arguments.front(), None | Some(Argument::Nil | Argument::Number(0.0)))
+    }
+
+    /// Call it before changing anything.
+    pub fn end(&self) -> Result<()> {
+        if self.is_at_end() { Ok(()) } else { Err(format!("{} is one argument too many", self.arguments[0]).into()) }
+    }
+
+    pub fn id(&mut self, what: &str) -> Result<Id> {
+        Ok(self.whole_number(what, 0..=MAX_ID.into())? as Id)
+    }
+
+    pub fn whole_number(&mut self, what: &str, range: RangeInclusive<i64>) -> Result<i64> {
+        let argument = self.required(what)?;
+        as_whole_number(argument, &range).ok_or_else(|| {
+            expected(what, &format!("a whole number from {} to {}", range.start(), range.end()), argument)
+        })
+    }
+
+    /// Takes the next argument if it is a number.
+    pub fn optional_number(&mut self) -> Option<f64> {
+        let &Argument::Number(number) = self.arguments.front()? else { return None };
+        self.next();
+        Some(number)
+    }
+
+    pub fn path(&mut self) -> Result<PathBuf> {
+        let argument = self.required("the path")?;
+        self.as_path(argument)
+    }
+
+    pub fn as_path(&self, argument: Argument) -> Result<PathBuf> {
+        let Argument::Text(bytes) = argument else { return Err(expected("the path", "a string", argument)) };
+        let path = path_of(bytes);
+        Ok(self.world.restricted_folder().map(|folder| confine(&path, &path_of(folder))).unwrap_or(path))
+    }
+
+    /// The buffer that the next argument names, and its number.
+    pub fn buffer(&mut self) -> Result<(Buffer<'a>, usize)> {
+        let number = self.whole_number("the buffer number", 0..=i32::MAX.into())? as usize;
+        Ok((self.buffers.get(number)?, number))
+    }
+
+    /// The next `KEY VALUE`, until the arguments end.
+    pub fn pair(&mut self) -> Result<Option<(&'a str, Argument<'a>)>> {
+        if self.is_at_end() {
+            return Ok(None);
+        }
+        let argument = self.required("a key")?;
+        let Ok(Value::Text(key)) = as_value("a key", argument) else {
+            return Err(expected("a key", "a string", argument));
+        };
+        Ok(Some((key, self.required(&format!("the value of {key:?}"))?)))
+    }
+
+    /// `[START [FRAMES [CROSSFADE]]]`.
+    pub fn range(&mut self) -> Result<LoadOptions> {
+        let mut options = LoadOptions::default();
+        for key in ["start", "frames", "crossfade"] {
+            if let Some(number) = self.optional_number() {
+                options.set(key, Value::Number(number))?;
+            }
+        }
+        Ok(options)
+    }
+}
+
+/// The ids.
+impl Request<'_> {
+    pub fn resource(&self, id: Id) -> Result<Resource> {
+        self.server.registry.get(id).ok_or_else(|| format!("nothing is loaded under id {id}").into())
+    }
+
+    pub fn kernel(&self, id: Id) -> Result<LoadedKernel> {
+        let resource = self.resource(id)?;
+        resource.kernel().ok_or_else(|| format!("id {id} holds a {}, not a kernel", resource.kind()).into())
+    }
+
+    /// A command's last step, as a failure must leave the id untouched. Gives the description.
+    pub fn store(&mut self, id: Id, resource: Resource) -> Fields {
+        let description = query::describe(&resource);
+        self.change = Some(self.server.registry.set(id, Some(resource)));
+        description
+    }
+
+    /// Transforms a response at the server's rate, and stores it. `source` names it in a failure.
+    pub fn store_response(&mut self, id: Id, response: &Response, source: impl std::fmt::Display) -> Result<Fields> {
+        let kernel = LoadedKernel::new(response, self.world.block_frames());
+        Ok(self.store(id, Resource::Kernel(kernel.map_err(|cause| format!("{source}: {cause}"))?)))
+    }
+
+    pub fn release(&mut self, id: Id) {
+        self.change = Some(self.server.registry.set(id, None));
+    }
+
+    pub fn into_change(self) -> Option<Snapshot> {
+        self.change
+    }
+}
+
+/// Fit for the audio thread.
+pub(super) fn as_id(argument: Argument) -> Option<Id> {
+    as_whole_number(argument, &(0..=MAX_ID.into())).map(|id| id as Id)
+}
+
+pub(super) fn as_value<'a>(key: &str, argument: Argument<'a>) -> Result<Value<'a>> {
+    match argument {
+        Argument::Number(number) => Ok(Value::Number(number)),
+        Argument::Text(text) => str::from_utf8(text).map(Value::Text).map_err(|_| expected(key, "UTF-8", argument)),
+        _ => Err(expected(key, "a number or a string", argument)),
+    }
+}
+
+fn as_whole_number(argument: Argument, range: &RangeInclusive<i64>) -> Option<i64> {
+    let Argument::Number(number) = argument else { return None };
+    Some(number as i64).filter(|whole| number.fract() == 0.0 && range.contains(whole))
+}
+
+fn expected(what: &str, kind: &str, argument: Argument) -> Failure {
+    format!("{what} must be {kind}, not {argument}").into()
+}
+
+#[cfg(unix)]
+fn path_of(bytes: &[u8]) -> PathBuf {
+    <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into()
+}
+
+#[cfg(not(unix))]
+fn path_of(bytes: &[u8]) -> PathBuf {
+    String::from_utf8_lossy(bytes).into_owned().into()
+}
+
+/// As scsynth does for its own commands: the path is taken inside the folder, and cannot climb out of it.
+fn confine(path: &Path, folder: &Path) -> PathBuf {
+    let parts = path.strip_prefix(folder).unwrap_or(path).components();
+    folder.join(PathBuf::from_iter(parts.filter(|part| matches!(part, Component::Normal(_)))))
+}

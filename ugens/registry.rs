@@ -1,0 +1,96 @@
+//! Which resource each id holds.
+//!
+//! Commands change a table of their own on the non-real-time thread. Each change sends an immutable copy to the audio
+//! thread, which publishes it between two blocks.
+
+use crate::resource::Resource;
+use atomic_refcell::AtomicRefCell;
+use std::collections::BTreeMap;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU64, AtomicUsize};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use vep_engine::memory::Shared;
+
+pub(crate) type Id = u32;
+
+/// Ids reach units as floats, which hold every whole number up to this.
+pub(crate) const MAX_ID: Id = 1 << 24;
+
+#[derive(Clone)]
+pub(crate) struct Entry {
+    pub resource: Resource,
+    /// The version of the table that first held it.
+    pub version: u64,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Table {
+    entries: BTreeMap<Id, Entry>,
+    version: u64,
+}
+
+/// The table after one change.
+pub(crate) struct Snapshot(Shared<Table>);
+
+#[derive(Default)]
+pub(crate) struct Registry {
+    for_commands: Mutex<Table>,
+    for_units: AtomicRefCell<Option<Snapshot>>,
+    published_version: AtomicU64,
+    /// Commands that have arrived and not yet taken effect.
+    pub pending_commands: AtomicUsize,
+}
+
+/// For commands.
+impl Registry {
+    pub fn get(&self, id: Id) -> Option<Resource> {
+        self.table().entries.get(&id).map(|entry| entry.resource.clone())
+    }
+
+    pub fn resources(&self) -> Vec<Resource> {
+        self.table().entries.values().map(|entry| entry.resource.clone()).collect()
+    }
+
+    /// Units see the change once the result is published.
+    pub fn set(&self, id: Id, resource: Option<Resource>) -> Snapshot {
+        let mut table = self.table();
+        table.version += 1;
+        let version = table.version;
+        match resource {
+            Some(resource) => table.entries.insert(id, Entry { resource, version }),
+            None => table.entries.remove(&id),
+        };
+        Snapshot(Shared::on_heap(table.clone()))
+    }
+
+    /// For the plugin's end. The version stays, so units keep what they play.
+    pub fn clear(&self) {
+        self.table().entries.clear();
+        if let Ok(mut snapshot) = self.for_units.try_borrow_mut() {
+            *snapshot = None;
+        }
+    }
+
+    fn table(&self) -> MutexGuard<'_, Table> {
+        self.for_commands.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// For the audio thread. Only `clear` can be in its way, when nothing matters any more.
+impl Registry {
+    pub fn publish(&self, snapshot: Snapshot) {
+        if let Ok(mut published) = self.for_units.try_borrow_mut() {
+            self.published_version.store(snapshot.0.version, Relaxed);
+            *published = Some(snapshot);
+        }
+    }
+
+    /// Changes whenever `look_up` might answer differently.
+    pub fn version(&self) -> u64 {
+        self.published_version.load(Relaxed)
+    }
+
+    pub fn look_up(&self, id: Id) -> Option<Entry> {
+        self.for_units.try_borrow().ok()?.as_ref()?.0.entries.get(&id).cloned()
+    }
+}

@@ -1,0 +1,61 @@
+//! What an id can hold.
+
+use vep_engine::memory::Shared;
+use vep_engine::{Grid, Kernel, KernelError, Route};
+use vep_responses::Response;
+
+/// Cloning and dropping one are fit for the audio thread.
+#[derive(Clone)]
+pub(crate) enum Resource {
+    Kernel(LoadedKernel),
+}
+
+impl Resource {
+    /// Its name in messages and replies.
+    pub fn kind(&self) -> &'static str {
+        match self {
+            Self::Kernel(_) => "kernel",
+        }
+    }
+
+    pub fn memory_bytes(&self) -> usize {
+        match self {
+            Self::Kernel(loaded) => loaded.kernel.memory_bytes(),
+        }
+    }
+
+    pub fn kernel(&self) -> Option<LoadedKernel> {
+        match self {
+            Self::Kernel(loaded) => Some(loaded.clone()),
+        }
+    }
+}
+
+/// A kernel, and what only its response could tell.
+#[derive(Clone)]
+pub(crate) struct LoadedKernel {
+    pub kernel: Shared<Kernel>,
+    pub sample_rate: f64,
+    pub source_rate: f64,
+    pub onset_frames: usize,
+}
+
+impl LoadedKernel {
+    pub fn new(response: &Response, block_frames: usize) -> Result<Self, KernelError> {
+        let route = |&vep_responses::Route { input, output, channel }| Route { input, output, channel };
+        let routes: Option<Vec<Route>> = response.routes.as_ref().map(|routes| routes.iter().map(route).collect());
+        Ok(Self {
+            kernel: Shared::on_heap(Kernel::new(Grid::new(block_frames), &response.channels, routes.as_deref())?),
+            sample_rate: response.sample_rate,
+            source_rate: response.source_rate,
+            onset_frames: response.onset_frames(),
+        })
+    }
+
+    /// One channel, back in the time domain.
+    pub fn response(&self, channel: usize) -> vep_responses::Result<Response> {
+        // `samples` cannot fail gracefully, so first see that they will fit.
+        drop(vep_responses::limits::with_capacity::<f32>(self.kernel.frames())?);
+        Ok(Response::new(self.sample_rate, vec![self.kernel.samples(channel)]))
+    }
+}

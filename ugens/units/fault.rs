@@ -1,0 +1,36 @@
+//! What can go wrong in a unit. These are plain values, as the audio thread cannot make text.
+
+use vep_engine::{OutOfMemory, RoutingError};
+
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+pub(crate) enum Fault {
+    #[error("no {wanted} is loaded under id {id}; the unit will play it once there is one")]
+    UnknownId { wanted: &'static str, id: f32 },
+    #[error("id {id} holds a {found}, not a {wanted}")]
+    WrongKind { wanted: &'static str, found: &'static str, id: f32 },
+    #[error(
+        "{kind} {id} has {}, which cannot lead from {} to {}; use one with {} (inputs times outputs), or change the \
+         inputs or numChannels",
+        counted(.counts.channels, "channel"), counted(.counts.inputs, "input"), counted(.counts.outputs, "output"),
+        counted(.counts.inputs * .counts.outputs, "channel")
+    )]
+    Routing { kind: &'static str, id: u32, counts: RoutingError },
+    #[error("NaN, infinity or a huge value at an input of node {node} is treated as silence")]
+    BadInput { node: i32 },
+    #[error("out of memory; the unit is silent until there is some")]
+    OutOfMemory,
+    #[error("the SynthDef must run it at audio rate, with at least {} and an output", counted(*.inputs, "input"))]
+    Wiring { inputs: usize },
+    #[error("one process can run only {} servers", sc_bindings::MAX_WORLDS)]
+    TooManyServers,
+}
+
+impl From<OutOfMemory> for Fault {
+    fn from(_: OutOfMemory) -> Self {
+        Self::OutOfMemory
+    }
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,121 @@
+//! All that convolving units have in common, so that a UGen's file holds only its inputs, its state and its `next`.
+
+use super::Fault;
+use crate::console::{self, Report};
+use crate::server::Server;
+use arrayvec::ArrayVec;
+use sc_bindings::{UGen, Unit};
+use std::ffi::CStr;
+use std::sync::atomic::Ordering::Relaxed;
+use vep_engine::memory::{self, Buffer};
+use vep_engine::{Block, FlushToZero, Grid, OutOfMemory, Pace, Setup};
+use vep_responses::limits::MAX_FRAMES;
+
+/// A unit that has had this many different faults says no more: its id is probably a wild signal.
+const MAX_FAULTS: usize = 8;
+
+/// An audio-rate UGen on the engine. It runs with denormals flushed, and is dropped off the audio thread.
+pub(super) trait Convolving: Send + Sized + 'static {
+    const NAME: &'static CStr;
+    const MIN_INPUTS: usize;
+
+    /// Called in the unit's first block, and in the next again if it fails.
+    fn new(host: &mut Host, unit: &Unit) -> Result<Self, Fault>;
+
+    /// Fills every output. A fault is reported, and makes the block silent.
+    fn next(&mut self, host: &mut Host, unit: &mut Unit) -> Result<(), Fault>;
+}
+
+/// A unit's services.
+pub(super) struct Host {
+    pub server: &'static Server,
+    name: &'static CStr,
+    phase: usize,
+    reported: ArrayVec<Fault, MAX_FAULTS>,
+    /// A block for an input that is not at audio rate.
+    held: Option<Buffer<f32>>,
+}
+
+impl Host {
+    pub fn setup(&self, unit: &Unit, inputs: usize, outputs: usize) -> Setup {
+        let workers = Some(self.server.workers.clone());
+        Setup { grid: Grid::new(unit.frames()), inputs, outputs, phase: self.phase, workers }
+    }
+
+    /// Prints a fault, unless this unit has done so before.
+    pub fn report(&mut self, fault: Fault) {
+        if !self.reported.is_full()
+            && !self.reported.contains(&fault)
+            && console::post(Report::Unit { name: self.name, fault })
+        {
+            self.reported.push(fault);
+        }
+    }
+
+    /// A block of an input of any rate.
+    #[inline]
+    pub fn signal<'a>(&'a mut self, unit: &Unit<'a>, input: usize) -> Result<&'a [f32], OutOfMemory> {
+        let samples = unit.input(input);
+        if samples.len() == unit.frames() {
+            return Ok(samples);
+        }
+        let held = self.held.take().map_or_else(|| Buffer::dirty(unit.frames()), Ok)?;
+        let held = self.held.insert(held);
+        held.fill(samples[0]);
+        Ok(held)
+    }
+}
+
+/// An input in seconds. NaN and negative times count as 0.
+#[inline]
+pub(super) fn frames_of(unit: &Unit, input: usize) -> usize {
+    ((f64::from(unit.control(input)) * unit.world().sample_rate() + 0.5) as usize).min(MAX_FRAMES)
+}
+
+/// Makes a [`Convolving`] a UGen.
+pub(super) struct Hosted<C: Convolving> {
+    host: Host,
+    ugen: Option<C>,
+}
+
+impl<C: Convolving> UGen for Hosted<C> {
+    const NAME: &'static CStr = C::NAME;
+
+    fn new(unit: &Unit) -> Option<Self> {
+        let is_wired = unit.is_audio_rate() && unit.inputs() >= C::MIN_INPUTS && unit.outputs() > 0;
+        let Some(server) = Server::of(unit.world()).filter(|_| is_wired) else {
+            let fault = if is_wired { Fault::TooManyServers } else { Fault::Wiring { inputs: C::MIN_INPUTS } };
+            console::post(Report::Unit { name: C::NAME, fault });
+            return None;
+        };
+        server.units.fetch_add(1, Relaxed);
+        let phase = server.next_phase.fetch_add(1, Relaxed);
+        Some(Self { host: Host { server, name: C::NAME, phase, reported: ArrayVec::new(), held: None }, ugen: None })
+    }
+
+    fn next(&mut self, unit: &mut Unit) {
+        let _flush = FlushToZero::new();
+        let world = unit.world();
+        self.host.server.workers.begin_block(Block {
+            number: unit.block_number().into(),
+            frames: world.block_frames(),
+            sample_rate: world.sample_rate(),
+            pace: if world.is_real_time() { Pace::Live } else { Pace::Offline },
+        });
+        let result = match &mut self.ugen {
+            Some(ugen) => ugen.next(&mut self.host, unit),
+            None => C::new(&mut self.host, unit).and_then(|ugen| self.ugen.insert(ugen).next(&mut self.host, unit)),
+        };
+        if let Err(fault) = result {
+            self.host.report(fault);
+            unit.clear_outputs();
+        }
+    }
+}
+
+impl<C: Convolving> Drop for Hosted<C> {
+    fn drop(&mut self) {
+        self.host.server.units.fetch_sub(1, Relaxed);
+        memory::discard(self.ugen.take());
+    }
+}
