@@ -1,7 +1,9 @@
 //! VEP beside its peers, in one run. `cargo xtask bench` builds what it needs and starts it.
 
+mod plot;
 mod report;
 mod sections;
+mod stopwatch;
 mod subjects;
 mod timing;
 

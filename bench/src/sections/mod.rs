@@ -1,10 +1,13 @@
 //! One file for each question that the benchmark answers.
 
 mod cross;
+mod exchange;
+mod floor;
 mod ladders;
 mod matrices;
 mod mono;
 mod scaling;
+mod server;
 mod threads;
 
 use crate::report::Report;
@@ -17,9 +20,12 @@ pub struct Section {
 
 pub const SECTIONS: &[Section] = &[
     Section { name: "mono", title: "One channel", run: mono::run },
+    Section { name: "server", title: "In scsynth", run: server::run },
     Section { name: "matrices", title: "Matrices", run: matrices::run },
     Section { name: "ladders", title: "Ladders", run: ladders::run },
+    Section { name: "floor", title: "Distance to the bare arithmetic", run: floor::run },
     Section { name: "scaling", title: "Longer kernels and more units", run: scaling::run },
     Section { name: "threads", title: "Workers", run: threads::run },
+    Section { name: "exchange", title: "Exchange and loading", run: exchange::run },
     Section { name: "cross", title: "Two live signals", run: cross::run },
 ];

@@ -1,0 +1,64 @@
+//! Times UGens inside an offline scsynth, between two UGens that read the clock.
+
+use crate::timing::{BLOCK_FRAMES, PASS_BLOCKS, PASSES, Profile};
+use anyhow::{Result, ensure};
+use tempfile::TempDir;
+use vep_harness::{Options, Score, Server, Signal, SynthDef, plugin};
+
+pub struct Stopwatch {
+    folder: TempDir,
+    /// Microseconds that the clock UGens take with nothing between them.
+    overhead: f64,
+}
+
+/// Microseconds in every block of a render.
+pub struct Times {
+    pub blocks: Vec<f64>,
+    /// What the constructors of the synth that played in the block took.
+    pub constructors: Vec<f64>,
+}
+
+impl Stopwatch {
+    pub fn new() -> Result<Self> {
+        let folder = tempfile::tempdir()?;
+        plugin::compile(&plugin::project_folder().join("bench/src/clock.cpp"), folder.path());
+        let mut stopwatch = Self { folder, overhead: 0.0 };
+        let mut score = stopwatch.score();
+        score.play(&Self::around("nothing", |_, _| ()), 1000, &[]);
+        stopwatch.overhead = stopwatch.profile(&score, 0)?.mean();
+        Ok(stopwatch)
+    }
+
+    /// With a real-time pool that `PartConv` cannot exhaust.
+    pub fn score(&self) -> Score {
+        Score::new(Options::default().server(Server::Scsynth).plugins(self.folder.path()).arguments(["-m", "262144"]))
+    }
+
+    /// A synth that times the UGens which `subject` adds. It gives them noise.
+    pub fn around(name: &str, subject: impl FnOnce(&mut SynthDef, Signal)) -> SynthDef {
+        let mut def = SynthDef::new(name);
+        let noise = def.ar("WhiteNoise", Vec::new(), 1)[0];
+        def.ar("BenchStart", Vec::new(), 0);
+        subject(&mut def, noise);
+        let times = def.ar("BenchStop", Vec::new(), 2);
+        def.output(times);
+        def
+    }
+
+    pub fn times(&self, score: &Score, blocks: usize) -> Result<Times> {
+        let render = score.render(2, blocks * BLOCK_FRAMES);
+        let complains =
+            |line: &&str| ["vep: ", "FAILURE", "PartConv", "exception"].iter().any(|word| line.contains(word));
+        ensure!(!render.console.lines().any(|line| complains(&line)), "the server complained:\n{}", render.console);
+        let micros = |channel: &[f32]| {
+            channel.iter().step_by(BLOCK_FRAMES).map(|&time| f64::from(time) - self.overhead).collect()
+        };
+        Ok(Times { blocks: micros(&render.output[0]), constructors: micros(&render.output[1]) })
+    }
+
+    /// The blocks of one schedule, once a response of `taps` is in full play.
+    pub fn profile(&self, score: &Score, taps: usize) -> Result<Profile> {
+        let warm_up = (taps / BLOCK_FRAMES + 1).next_multiple_of(PASS_BLOCKS);
+        Ok(Profile::of_passes(&self.times(score, warm_up + PASSES * PASS_BLOCKS)?.blocks[warm_up..], PASS_BLOCKS))
+    }
+}
