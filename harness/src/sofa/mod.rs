@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 pub use conventions::{Convention, Spot, conventions};
-pub use reference::{Measurement, Reference, read_all};
+pub use reference::{FRACTIONAL_LIMIT_DB, Measurement, Reference, read_all};
 use serde_json::{Value, json};
 
 /// The library, and for h5py the version of the format, that writes a file.

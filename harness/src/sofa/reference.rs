@@ -5,13 +5,29 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
+/// For [`Measurement::error_db`]: a delay that is 0.05 frame off errs by about -23 dB.
+pub const FRACTIONAL_LIMIT_DB: f64 = -30.0;
+
 pub struct Reference {
     pub sample_rate: f64,
     pub measurement_count: usize,
-    /// The least `Data.Delay` in the file.
-    pub least_delay_frames: f64,
+    taps: usize,
+    /// The least and the most `Data.Delay` in the file.
+    delay_frames: [f64; 2],
     /// All, or 64 spread from the first to the last.
     pub measurements: Vec<Measurement>,
+}
+
+impl Reference {
+    /// What a set adds to every delay, so that none is negative.
+    pub fn common_delay_frames(&self) -> f64 {
+        (-self.delay_frames[0]).max(0.0).ceil()
+    }
+
+    /// The length of the most delayed response.
+    pub fn delayed_frames(&self) -> usize {
+        self.taps + (self.delay_frames[1] + self.common_delay_frames()).ceil() as usize
+    }
 }
 
 pub struct Measurement {
@@ -30,7 +46,7 @@ impl Measurement {
     /// The error of `channels` in dB, against the taps delayed by `Data.Delay` plus `extra_frames`.
     ///
     /// Whole delays are compared sample by sample. Fractional ones have no one right set of samples,
-    /// and are compared as spectra up to 0.375 of the rate, where 0.05 sample is about -23 dB.
+    /// and are compared as spectra up to 0.375 of the rate.
     pub fn error_db(&self, emitter: usize, extra_frames: f64, channels: &[Vec<f32>]) -> f64 {
         assert_eq!(channels.len(), self.responses.len(), "one channel for each receiver");
         let (mut error, mut energy) = (0.0, f64::MIN_POSITIVE);
@@ -88,7 +104,8 @@ fn parse(answer: &Value, bytes: &[u8]) -> Reference {
     Reference {
         sample_rate: number(&answer["sample_rate"]),
         measurement_count,
-        least_delay_frames: number(&answer["least_delay"]),
+        taps: frames,
+        delay_frames: ["least_delay", "most_delay"].map(|key| number(&answer[key])),
         measurements: list("chosen").into_iter().zip(sources.as_chunks().0).map(measurement).collect(),
     }
 }

@@ -108,6 +108,7 @@ def read(path, into):
             "shape": taps.shape,
             "sample_rate": float(np.ravel(file["Data.SamplingRate"])[0]),
             "least_delay": float(delays.min()),
+            "most_delay": float(delays.max()),
             "chosen": chosen.tolist(),
             "delays": delays[chosen].ravel().tolist(),
             "sources": np.broadcast_to(sources[:, :2], (len(taps), 2))[chosen].ravel().tolist(),

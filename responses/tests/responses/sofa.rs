@@ -7,7 +7,7 @@ use vep_responses::layouts::{Direction, SetReader};
 use crate::support::*;
 
 fn assert_entries_match(reference: &Reference, reader: &SetReader, what: impl std::fmt::Debug) {
-    let common_delay = (-reference.least_delay_frames).max(0.0).ceil();
+    let common_delay = reference.common_delay_frames();
     for measurement in &reference.measurements {
         let error = measurement.error_db(0, common_delay, &reader.read(measurement.number).unwrap());
         assert!(error < -130.0, "{what:?}, measurement {}: {error} dB", measurement.number);
@@ -63,8 +63,8 @@ fn what_varies_decides_how_a_set_is_addressed() {
 
         for (entry, spot) in convention.spots.iter().enumerate() {
             let measurement = &reference.measurements[spot.measurement];
-            let limit = if measurement.has_fractional_delay() { -30.0 } else { -130.0 };
-            let common_delay = (-reference.least_delay_frames).max(0.0);
+            let limit = if measurement.has_fractional_delay() { sofa::FRACTIONAL_LIMIT_DB } else { -130.0 };
+            let common_delay = reference.common_delay_frames();
             let error = measurement.error_db(spot.emitter, common_delay, &reader.read(entry).unwrap());
             assert!(error < limit, "{path:?}, {spot:?}: {error} dB");
 

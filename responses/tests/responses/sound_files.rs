@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::Path;
 
+use vep_harness::{Options, Score, Server, files_under, msg};
 use vep_responses::{LoadOptions, Route, SoundFile, expand_home, load_files, load_interleaved};
 
 use crate::support::*;
@@ -122,6 +123,59 @@ fn real_rooms_match_an_independent_reader() {
         }
     }
     assert!(compared >= 6);
+}
+
+#[test]
+fn every_real_file_gives_the_samples_of_buffer_read_or_the_cause() {
+    let Some(folder) = corpus("") else { return };
+    let is_sound = |name: &str| [".wav", ".aiff", ".aifc", ".caf", ".flac"].iter().any(|end| name.ends_with(end));
+    let mut paths = files_under(&folder);
+    paths.retain(|path| path.to_str().is_some_and(|name| is_sound(&name.to_lowercase())));
+    let mut score = Score::new(Options::default().server(Server::Scsynth).without_vep());
+    let dumps: Vec<_> = (0..paths.len()).map(|number| score.folder().join(number.to_string())).collect();
+    for (path, dump) in paths.iter().zip(&dumps) {
+        // A buffer must be told a length that the file does not state.
+        let unstated = SoundFile::open(path).ok().filter(|file| file.frames().is_none());
+        let frames = unstated.map_or(0, |mut file| file.count_frames().unwrap() as usize);
+        score
+            .send(msg!("/b_allocRead", 0, path, 0, frames))
+            .send(msg!("/b_write", 0, dump, "raw", "float"))
+            .send(msg!("/b_free", 0));
+    }
+    score.render(1, 64);
+
+    let mut compared = 0;
+    for (path, dump) in paths.iter().zip(&dumps) {
+        let bytes = fs::read(dump).unwrap_or_default();
+        let wanted: Vec<f32> = bytes.as_chunks().0.iter().map(|&bytes| f32::from_ne_bytes(bytes)).collect();
+        let rate = SoundFile::open(path).map_or(RATE, |file| file.sample_rate());
+        let loaded = vep_responses::load(path, &LoadOptions::default(), rate);
+        if wanted.is_empty() || !wanted.iter().all(|sample| sample.is_finite()) {
+            assert_refused(loaded, &[path.to_str().unwrap()]);
+            continue;
+        }
+        let response = loaded.unwrap();
+        let frames = (0..response.frames()).flat_map(|frame| response.channels.iter().map(move |taps| taps[frame]));
+        assert!(frames.eq(wanted), "{path:?}");
+        compared += 1;
+    }
+    assert!(compared > 700, "{compared}");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_cap_on_memory_gives_an_error() {
+    if std::env::var_os("VEP_UNDER_MEMORY_CAP").is_some() {
+        let late = options("predelay 1300").unwrap();
+        return assert_refused(load_interleaved(&[1.0], 1, RATE, &late, RATE), &["not enough memory for 239 MiB"]);
+    }
+    let run = std::process::Command::new("sh")
+        .args(["-c", "ulimit -v 200000 && exec \"$0\" a_cap_on_memory"])
+        .arg(std::env::current_exe().unwrap())
+        .env("VEP_UNDER_MEMORY_CAP", "1")
+        .output()
+        .unwrap();
+    assert!(String::from_utf8_lossy(&run.stdout).contains("ok. 1 passed"), "{run:?}");
 }
 
 #[test]
