@@ -1,0 +1,141 @@
+// An impulse response in the server, ready for VEPConvolution.
+VEPKernel : VEPResource {
+	classvar temporaryFiles = 0;
+
+	*read { |server, path, startFrame = 0, numFrames = -1, action, onError, options, id|
+		^this.new(server, id).read(path, startFrame, numFrames, action, onError, options)
+	}
+
+	*fromBuffer { |server, buffer, startFrame = 0, numFrames = -1, action, onError, options, id|
+		if(server.isKindOf(Buffer)) { Error("VEPKernel.fromBuffer takes the server first, and then the buffer").throw };
+		server = server ?? { if(buffer.isKindOf(Buffer)) { buffer.server } };
+		^this.new(server, id).fromBuffer(buffer, startFrame, numFrames, action, onError, options)
+	}
+
+	*loadCollection { |server, collection, numChannels = 1, action, onError, options, id|
+		^this.new(server, id).loadCollection(collection, numChannels, action, onError, options)
+	}
+
+	read { |path, startFrame = 0, numFrames = -1, action, onError, options|
+		this.prLoad(\read, this.prReadArgs(path, startFrame, numFrames, options), action, onError, path)
+	}
+
+	readMsg { |path, startFrame = 0, numFrames = -1, completionMessage, options|
+		^this.prLoadMsg(\read, this.prReadArgs(path, startFrame, numFrames, options), completionMessage)
+	}
+
+	fromBuffer { |buffer, startFrame = 0, numFrames = -1, action, onError, options|
+		this.prLoad(\fromBuffer, this.prBufferArgs(buffer, startFrame, numFrames, options), action, onError)
+	}
+
+	fromBufferMsg { |buffer, startFrame = 0, numFrames = -1, completionMessage, options|
+		^this.prLoadMsg(\fromBuffer, this.prBufferArgs(buffer, startFrame, numFrames, options), completionMessage)
+	}
+
+	loadCollection { |collection, numChannels = 1, action, onError, options|
+		var samples;
+		if(collection.isSequenceableCollection.not or: { collection.isEmpty }) {
+			^this.prRefuse(onError, "VEPKernel: the collection must hold some samples, but is" + collection)
+		};
+		if(collection.first.isSequenceableCollection) {
+			numChannels = collection.size;
+			samples = this.prInterleave(collection)
+		} {
+			samples = FloatArray.fill(collection.size, { |index| collection[index] })
+		};
+		if(numChannels < 1 or: { samples.size % numChannels != 0 }) {
+			^this.prRefuse(onError, "VEPKernel: % samples do not divide into % channels".format(samples.size, numChannels))
+		};
+		case
+			{ server.serverRunning.not } { this.prLoad(\read, [], action, onError) }
+			{ server.isLocal } { this.prLoadThroughFile(samples, numChannels, action, onError, options) }
+			{ this.prLoadThroughBuffer(samples, numChannels, action, onError, options) }
+	}
+
+	onset { ^this.prInfoAt(\onset) }
+
+	toBuffer { |buffer, startFrame = 0, numFrames = -1, action, onError|
+		this.prAsk(this.prToBufferArgs(buffer, startFrame, numFrames), { action.value(this) }, onError)
+	}
+
+	toBufferMsg { |buffer, startFrame = 0, numFrames = -1, completionMessage|
+		^this.prMessage(this.prToBufferArgs(buffer, startFrame, numFrames), completionMessage)
+	}
+
+	getSamples { |action, startFrame = 0, numFrames = -1, maxFrames = inf, maxChannels = inf, onError|
+		this.prWhenLoaded({
+			var frames = this.numFrames - startFrame;
+			if(numFrames > 0) { frames = frames.min(numFrames) };
+			this.prFetch(frames.min(maxFrames).max(1).asInteger, this.numChannels.min(maxChannels).asInteger,
+				{ |bufnum| this.prToBufferArgs(bufnum, startFrame, numFrames) }, action, onError)
+		}, onError)
+	}
+
+	plot { |name, bounds, minval, maxval|
+		var plotter = Plotter(name ?? { "VEPKernel" + id }, bounds);
+		var show = { |channels|
+			var peak = channels.maxValue { |samples| samples.maxValue(_.abs) }.max(1e-9);
+			plotter.value = channels.collect(_.as(Array));
+			plotter.specs = [minval ? peak.neg, maxval ? peak].asSpec;
+			plotter.domainSpecs = ControlSpec(0, this.duration ? 1, units: "s");
+			plotter.refresh
+		};
+		// More than this would not show on a screen.
+		this.getSamples({ |channels| defer { show.value(channels) } }, maxFrames: 4096, maxChannels: 16);
+		^plotter
+	}
+
+	prReadArgs { |paths, startFrame, numFrames, options|
+		if(paths.isString or: { paths.isSequenceableCollection.not } or: { paths.isEmpty }) { paths = [paths] };
+		paths = paths.collect { |each| VEPKernel.prPathString(each) };
+		^[paths[0], startFrame ? 0, numFrames ? -1]
+		++ paths.drop(1).collect { |each| [\file, each] }.flatten(1) ++ VEPServer.pairs(options)
+	}
+
+	prBufferArgs { |buffer, startFrame, numFrames, options|
+		^[this.prBufferNumber(buffer), startFrame ? 0, numFrames ? -1] ++ VEPServer.pairs(options)
+	}
+
+	prToBufferArgs { |buffer, startFrame, numFrames|
+		^[\toBuffer, id, this.prBufferNumber(buffer), startFrame.asInteger, numFrames.asInteger]
+	}
+
+	prBufferNumber { |buffer|
+		if(buffer.isNumber) { ^buffer };
+		if(buffer.isKindOf(Buffer).not or: { buffer.bufnum.isNil }) {
+			Error("VEPKernel: % is not a buffer, or has been freed".format(buffer)).throw
+		};
+		if(buffer.server !== server) {
+			Error("VEPKernel: the buffer is on '%', but the kernel on '%'".format(buffer.server.name, server.name)).throw
+		};
+		^buffer.bufnum
+	}
+
+	prInterleave { |channels|
+		var samples = FloatArray.newClear(channels.size * channels.maxValue(_.size));
+		channels.do { |channel, number| channel.do { |sample, frame| samples[frame * channels.size + number] = sample } };
+		^samples
+	}
+
+	// One command, so that one sync covers it.
+	prLoadThroughFile { |samples, numChannels, action, onError, options|
+		var name = "vep-%-%.wav".format(thisProcess.pid, temporaryFiles = temporaryFiles + 1);
+		var temporary = PathName.tmp +/+ name, args = this.prReadArgs(temporary, 0, -1, options);
+		var file = SoundFile.new.headerFormat_("WAV").sampleFormat_("float").numChannels_(numChannels.asInteger);
+		if(file.sampleRate_(server.sampleRate.asInteger).openWrite(temporary).not) {
+			^this.prRefuse(onError, "VEPKernel: cannot write" + temporary)
+		};
+		file.writeData(samples);
+		file.close;
+		this.prLoad(\read, args,
+			{ File.delete(temporary); action.value(this) },
+			{ |cause| File.delete(temporary); onError.value(cause, this) })
+	}
+
+	prLoadThroughBuffer { |samples, numChannels, action, onError, options|
+		Buffer.sendCollection(server, samples, numChannels, action: { |buffer|
+			this.fromBuffer(buffer, 0, -1, action, onError, options);
+			buffer.free
+		})
+	}
+}

@@ -1,0 +1,165 @@
+// Something that the plugin holds under an id: what VEPKernel and VEPSet have in common.
+VEPResource {
+	var <server, <id, <info, <path;
+	var allocator, ownsId, isFreed = false, wasSent = false, hasWarned = false;
+
+	*new { |server, id|
+		^super.newCopyArgs(server ? Server.default).prTakeId(id)
+	}
+
+	numChannels { ^this.prInfoAt(\channels) }
+	numFrames { ^this.prInfoAt(\frames) }
+	sampleRate { ^this.prInfoAt(\sampleRate) !? (_.asFloat) }
+	sourceRate { ^this.prInfoAt(\sourceRate) !? (_.asFloat) }
+	duration { ^this.numFrames !? { |frames| frames / this.sampleRate } }
+
+	isStale { ^allocator !== server.bufferAllocator }
+	isLoaded { ^info.notNil and: { this.isStale.not } }
+
+	query { |action, onError|
+		this.prAsk([\query, id], action ? { |result| VEPServer.prPost(this, result) }, onError)
+	}
+
+	queryMsg { |completionMessage|
+		^this.prMessage([\query, id], completionMessage)
+	}
+
+	free { |action|
+		// The id of a stale one may belong to something else by now.
+		if(wasSent and: { this.prObstacle.isNil }) {
+			var done = { action.value(this) };
+			VEPServer(server).send([\free, id], done, done);
+			this.prRelease
+		} {
+			this.prRelease;
+			action.value(this)
+		}
+	}
+
+	freeMsg { |completionMessage|
+		var message = this.prMessage([\free, id], completionMessage);
+		this.prRelease;
+		^message
+	}
+
+	asUGenInput { ^this.asControlInput }
+
+	// A negative id is silence, where the old one might play something else.
+	asControlInput {
+		var obstacle = this.prObstacle ?? { ^id };
+		if(hasWarned.not) { hasWarned = true; obstacle.warn };
+		^-1
+	}
+
+	printOn { |stream|
+		var state = case
+			{ isFreed } { ["freed"] }
+			{ this.isStale } { ["stale"] }
+			{ info.isNil } { ["not loaded"] }
+			{ ["% channels".format(this.numChannels), "% s".format(this.duration.round(0.001))] };
+		stream << this.class.name << "(" << ([id] ++ state ++ (path !? { [path] })).join(", ") << ")"
+	}
+
+	// For subclasses. `action` gets this resource, and `onError` the cause and this resource.
+	prLoad { |command, args, action, onError, source|
+		var link = VEPServer(server);
+		if(server.serverRunning.not) { ^this.prRefuse(onError, "the server '%' is not running".format(server.name)) };
+		this.prRevive;
+		wasSent = true;
+		link.send([command, id] ++ args, { path = source; action.value(this) }, { |cause| link.prFail(onError, cause, this) })
+	}
+
+	prLoadMsg { |command, args, completionMessage|
+		this.prRevive;
+		wasSent = true;
+		^this.prMessage([command, id] ++ args, completionMessage)
+	}
+
+	// `action` gets the reply's keys and this resource.
+	prAsk { |args, action, onError|
+		var link = VEPServer(server);
+		this.prObstacle !? { |obstacle| ^this.prRefuse(onError, obstacle) };
+		link.send(args, { |result| action.value(result, this) }, { |cause| link.prFail(onError, cause, this) })
+	}
+
+	// Has a command fill a new buffer, and gives `action` its channels. `makeArgs` gets the buffer's number.
+	prFetch { |numFrames, numChannels, makeArgs, action, onError|
+		var buffer, link = VEPServer(server);
+		var deliver = { |samples|
+			buffer.free;
+			action.value(numChannels.collect { |channel|
+				FloatArray.fill(numFrames, { |frame| samples[frame * numChannels + channel] })
+			}, this)
+		};
+		this.prObstacle !? { |obstacle| ^this.prRefuse(onError, obstacle) };
+		buffer = Buffer.alloc(server, numFrames, numChannels);
+		this.prAsk(makeArgs.value(buffer.bufnum), {
+			if(server.isLocal) {
+				buffer.loadToFloatArray(action: deliver)
+			} {
+				buffer.getToFloatArray(wait: -1, timeout: 3600, action: deliver)
+			}
+		}, { |cause|
+			buffer.free;
+			link.prFail(onError, cause, this)
+		})
+	}
+
+	// Waits for a load that is under way, if need be.
+	prWhenLoaded { |function, onError|
+		if(this.isLoaded) { function.value } { this.query({ function.value }, onError) }
+	}
+
+	prMessage { |args, completionMessage|
+		^VEPServer.message(args, completionMessage.value(this))
+	}
+
+	prRefuse { |onError, cause|
+		if(onError.notNil) { onError.value(cause, this) } { cause.warn }
+	}
+
+	prObstacle {
+		if(isFreed) { ^"% % has been freed".format(this.class.name, id) };
+		if(this.isStale) {
+			^"% % is stale: the server '%' has quit or rebooted, so load it again".format(this.class.name, id, server.name)
+		};
+		^nil
+	}
+
+	prInfoAt { |key| ^info !? { info[key] } }
+
+	prUpdate { |result|
+		if(result[\kind].notNil) { info = result }
+	}
+
+	prTakeId { |givenId|
+		if(givenId.notNil and: { givenId.isNumber.not or: { givenId.frac != 0 } or: { givenId < 0 } }) {
+			Error("%: the id must be a whole number from 0, not %".format(this.class.name, givenId)).throw
+		};
+		ownsId = givenId.isNil;
+		id = (givenId ?? { server.nextBufferNumber(1) }).asInteger;
+		allocator = server.bufferAllocator;
+		info = nil;
+		isFreed = wasSent = hasWarned = false;
+		VEPServer(server).prRegister(id, this)
+	}
+
+	prRevive {
+		this.prObstacle !? { this.prTakeId(if(ownsId.not) { id }) }
+	}
+
+	prRelease {
+		if(this.prObstacle.isNil) {
+			VEPServer(server).prRegister(id, nil);
+			if(ownsId) { allocator.free(id) }
+		};
+		isFreed = true;
+		info = nil
+	}
+
+	*prPathString { |path|
+		if(path.isKindOf(PathName)) { ^path.fullPath };
+		if(path.isString or: { path.isKindOf(Symbol) }) { ^path.asString };
+		Error("%: the path must be a String, not %".format(this.name, path)).throw
+	}
+}
