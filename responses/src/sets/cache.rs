@@ -64,8 +64,8 @@ impl Cache {
         self.capacity
     }
 
-    pub fn table_bytes(&self) -> usize {
-        size_of_val(&*self.slots) + size_of_val(&*self.filled)
+    pub fn table_bytes(entries: usize) -> usize {
+        entries * size_of::<Slot>() + entries.div_ceil(8)
     }
 
     /// For any thread. Counts as a use.

@@ -48,7 +48,7 @@ pub struct Figures {
     pub evictions: u64,
     /// Entries that could not be read.
     pub damaged: u64,
-    /// Blocks that units played from the set, unless it is in memory as a whole.
+    /// Blocks that units played from the set.
     pub blocks: u64,
     /// Those among them for which the wanted response had not arrived.
     pub missed_blocks: u64,

@@ -12,7 +12,6 @@ use super::{Aim, Pose, Set, SphericalHead};
 
 /// Why a renderer is silent.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
-#[non_exhaustive]
 pub enum Fault {
     #[error("the set has indices but no directions")]
     NoDirections,
@@ -199,9 +198,7 @@ impl Renderer {
     pub fn process(&mut self) -> Result<(), OutOfMemory> {
         let block_frames = self.voice.convolver.setup().grid.block_frames();
         self.voice.pace.end_block();
-        if let Some(Following { seeker, missing, .. }) = &mut self.following
-            && !seeker.set.is_whole()
-        {
+        if let Some(Following { seeker, missing, .. }) = &mut self.following {
             seeker.pass(block_frames);
             seeker.set.tally.blocks.increment();
             if missing.is_some() {

@@ -89,10 +89,10 @@ impl Preloader {
     }
 
     /// Call once in each block. Returns whether a unit with this aim would have its response.
-    pub fn follow(&mut self, set: Option<&Shared<Set>>, aim: Aim) -> Result<bool, Fault> {
-        let Some(set) = set.filter(|set| self.timing.is_live && !set.is_whole()) else {
+    pub fn follow(&mut self, wanted: Option<(&Shared<Set>, Aim)>) -> Result<bool, Fault> {
+        let Some((set, aim)) = wanted.filter(|(set, _)| self.timing.is_live && !set.is_whole()) else {
             self.following = None;
-            return Ok(set.is_some());
+            return Ok(wanted.is_some());
         };
         self.following.take_if(|(seeker, ..)| !Shared::ptr_eq(&seeker.set, set));
         let is_new = self.following.is_none();

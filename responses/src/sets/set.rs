@@ -60,6 +60,7 @@ pub struct Set {
     directions: Vec<Direction>,
     sphere: Option<Box<dyn Map>>,
     line: Line,
+    table_bytes: usize,
     channels: usize,
     frames: usize,
     source_rate: f64,
@@ -105,12 +106,19 @@ impl Set {
         if !points.iter().map(|point| point.x).chain(indices.iter().copied()).all(f64::is_finite) {
             refuse!("a response's direction or index is not a finite number");
         }
-        let capacity = (budget_bytes / Entry::bytes_for(channels, frames)).min(count);
+        let (sphere, line) = ((kind != SetKind::Indexed).then(|| map_directions(points)), Line::new(indices));
+        let map_bytes = sphere.as_ref().map_or(0, |map| map.memory_bytes()) + line.memory_bytes();
+        let table_bytes = map_bytes + Cache::table_bytes(count) + size_of_val(&*directions);
+        let entry_bytes = Entry::bytes_for(channels, frames);
+        // The tables count against the budget, but must not starve a large set on a small one.
+        let cache_bytes = budget_bytes - table_bytes.min(budget_bytes / 2);
+        let capacity = if budget_bytes / entry_bytes >= count { count } else { cache_bytes / entry_bytes };
         let mut set = Self {
             kind,
             directions,
-            sphere: (kind != SetKind::Indexed).then(|| map_directions(points)),
-            line: Line::new(indices),
+            sphere,
+            line,
+            table_bytes,
             channels,
             frames,
             source_rate,
@@ -210,12 +218,10 @@ impl Set {
 
     pub fn figures(&self) -> Figures {
         let Tally { loads, evictions, damaged, blocks, missed_blocks, cold_starts, .. } = &self.tally;
-        let map_bytes = self.sphere.as_ref().map_or(0, |map| map.memory_bytes()) + self.line.memory_bytes();
-        let table_bytes = map_bytes + self.cache.table_bytes() + size_of_val(&*self.directions);
         Figures {
             cached: self.cache.count(),
             capacity: self.cache.capacity(),
-            memory_bytes: self.cache.count() * Entry::bytes_for(self.channels, self.frames) + table_bytes,
+            memory_bytes: self.cache.count() * Entry::bytes_for(self.channels, self.frames) + self.table_bytes,
             loads: loads.get(),
             evictions: evictions.get(),
             damaged: damaged.get(),
@@ -224,6 +230,16 @@ impl Set {
             cold_starts: cold_starts.get(),
             median_miss: self.tally.median_miss(),
         }
+    }
+
+    /// The aim that suits this set: a pose, or if it has no directions, the azimuth as an index.
+    pub fn aim_at(&self, pose: Pose) -> Aim {
+        let pose = pose.or(Pose::default());
+        if self.kind == SetKind::Indexed { Aim::Index(pose.azimuth) } else { Aim::Between(pose) }
+    }
+
+    pub fn sample_rate(&self) -> f64 {
+        self.sample_rate
     }
 
     /// The channels of the response that a unit would play.

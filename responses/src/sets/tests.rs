@@ -57,12 +57,19 @@ impl Disk {
 
 /// A ring with an entry at every degree.
 fn ring(disk: &Arc<Disk>, capacity: usize) -> Shared<Set> {
+    let entry_bytes = Entry::bytes_for(2, 1);
+    let table_bytes = ring_on_budget(&Arc::default(), 0).figures().memory_bytes - entry_bytes;
+    let set = ring_on_budget(disk, capacity * entry_bytes + table_bytes.min(capacity * entry_bytes));
+    assert_eq!(set.figures().capacity, capacity);
+    set
+}
+
+fn ring_on_budget(disk: &Arc<Disk>, budget_bytes: usize) -> Shared<Set> {
     let directions = (0..360).map(|azimuth| Direction::new(f64::from(azimuth), 0.0)).collect();
     let description =
         Description { positions: Positions::Source(directions), channels: 2, frames: 1, source_rate: RATE };
     let (reader, reporter) = (disk.clone(), disk.clone());
     let monitor = Arc::new(Monitor::new(move |line| reporter.state().reports.push(line.into())));
-    let budget_bytes = capacity * Entry::bytes_for(2, 1);
     Shared::on_heap(Set::new(description, move |entry| reader.read(entry), budget_bytes, RATE, monitor).unwrap())
 }
 
@@ -154,8 +161,8 @@ fn a_preloaded_or_prepared_set_starts_with_its_response() {
     let (_turn, disk) = (ONE_AT_A_TIME.lock(), Arc::<Disk>::default());
     let (preloaded, prepared, mut renderer) = (ring(&disk, 100), ring(&disk, 100), renderer());
     let mut preloader = Preloader::new(LIVE, BLOCK_FRAMES);
-    assert_eq!(preloader.follow(None, toward(0)), Ok(false));
-    wait_until(|| preloader.follow(Some(&preloaded), toward(200)).unwrap());
+    assert_eq!(preloader.follow(None), Ok(false));
+    wait_until(|| preloader.follow(Some((&preloaded, toward(200)))).unwrap());
     prepared.prepare(toward(100)).unwrap();
     disk.stall(true);
     let heard = [play(&mut renderer, &preloaded, 200), play(&mut renderer, &prepared, 110)];

@@ -128,6 +128,12 @@ pub struct Pose {
     pub roll: f64,
 }
 
+impl From<[f64; 5]> for Pose {
+    fn from([azimuth, elevation, yaw, pitch, roll]: [f64; 5]) -> Self {
+        Self { azimuth, elevation, yaw, pitch, roll }
+    }
+}
+
 impl Pose {
     /// A source in this direction, and a head that looks straight ahead.
     pub fn of_source(azimuth: f64, elevation: f64) -> Self {
