@@ -3,30 +3,46 @@
 use vep_engine::memory::Shared;
 use vep_engine::{Grid, Kernel, KernelError, Route};
 use vep_responses::Response;
+use vep_responses::sets::Set;
 
 /// Cloning and dropping one are fit for the audio thread.
 #[derive(Clone)]
 pub(crate) enum Resource {
     Kernel(LoadedKernel),
+    Set(Shared<Set>),
 }
 
 impl Resource {
+    pub fn of_set(set: Set) -> Self {
+        Self::Set(Shared::on_heap(set))
+    }
+
     /// Its name in messages and replies.
     pub fn kind(&self) -> &'static str {
         match self {
             Self::Kernel(_) => "kernel",
+            Self::Set(_) => "set",
         }
     }
 
     pub fn memory_bytes(&self) -> usize {
         match self {
             Self::Kernel(loaded) => loaded.kernel.memory_bytes(),
+            Self::Set(set) => set.figures().memory_bytes,
         }
     }
 
     pub fn kernel(&self) -> Option<LoadedKernel> {
         match self {
             Self::Kernel(loaded) => Some(loaded.clone()),
+            _ => None,
+        }
+    }
+
+    pub fn set(&self) -> Option<Shared<Set>> {
+        match self {
+            Self::Set(set) => Some(set.clone()),
+            _ => None,
         }
     }
 }

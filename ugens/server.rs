@@ -3,15 +3,18 @@
 use crate::console;
 use crate::registry::Registry;
 use sc_bindings::{PerWorld, World};
-use std::sync::Once;
 use std::sync::atomic::AtomicUsize;
+use std::sync::{Arc, Once};
 use vep_engine::Workers;
+use vep_responses::sets::Monitor;
 
 static SERVERS: PerWorld<Server> = PerWorld::new();
 
 pub(crate) struct Server {
     pub registry: Registry,
     pub workers: Workers,
+    /// Where its sets report damage and count misses.
+    pub monitor: Arc<Monitor>,
     /// Convolving units that are running.
     pub units: AtomicUsize,
     /// Numbers the units, so that those that start together do not peak together.
@@ -24,6 +27,7 @@ impl Server {
         Self {
             registry: Registry::default(),
             workers: Workers::new(),
+            monitor: Arc::new(Monitor::new(|line| console::print(line))),
             units: AtomicUsize::new(0),
             next_phase: AtomicUsize::new(0),
             workers_started: Once::new(),

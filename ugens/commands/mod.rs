@@ -2,8 +2,12 @@
 
 mod free;
 mod from_buffer;
+mod make_set;
+mod positions;
+mod prepare_set;
 mod query;
 mod read;
+mod read_set;
 mod request;
 mod stats;
 mod threads;
@@ -34,6 +38,10 @@ const COMMANDS: &[(&str, Run)] = &[
     ("read", Run::WithId(read::run)),
     ("fromBuffer", Run::WithId(from_buffer::run)),
     ("toBuffer", Run::WithId(to_buffer::run)),
+    ("readSet", Run::WithId(read_set::run)),
+    ("makeSet", Run::WithId(make_set::run)),
+    ("prepareSet", Run::WithId(prepare_set::run)),
+    ("positions", Run::WithId(positions::run)),
     ("free", Run::WithId(free::run)),
     ("query", Run::WithId(query::run)),
     ("threads", Run::Plain(threads::run)),

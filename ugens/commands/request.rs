@@ -8,6 +8,8 @@ use sc_bindings::{Argument, Arguments, Buffer, Buffers, World};
 use std::collections::VecDeque;
 use std::ops::RangeInclusive;
 use std::path::{Component, Path, PathBuf};
+use vep_engine::memory::Shared;
+use vep_responses::sets::Set;
 use vep_responses::{LoadOptions, Response, Value};
 
 pub(super) struct Request<'a> {
@@ -115,6 +117,11 @@ impl Request<'_> {
     pub fn kernel(&self, id: Id) -> Result<LoadedKernel> {
         let resource = self.resource(id)?;
         resource.kernel().ok_or_else(|| format!("id {id} holds a {}, not a kernel", resource.kind()).into())
+    }
+
+    pub fn set(&self, id: Id) -> Result<Shared<Set>> {
+        let resource = self.resource(id)?;
+        resource.set().ok_or_else(|| format!("id {id} holds a {}, not a set", resource.kind()).into())
     }
 
     /// A command's last step, as a failure must leave the id untouched. Gives the description.

@@ -15,6 +15,8 @@ pub(crate) enum Fault {
         counted(.counts.inputs * .counts.outputs, "channel")
     )]
     Routing { kind: &'static str, id: u32, counts: RoutingError },
+    #[error("set {id} has indices but no directions; open it with a pattern that names them, or play it with VEPMorph")]
+    NoDirections { id: u32 },
     #[error("NaN, infinity or a huge value at an input of node {node} is treated as silence")]
     BadInput { node: i32 },
     #[error("out of memory; the unit is silent until there is some")]

@@ -18,6 +18,7 @@ const MAX_FAULTS: usize = 8;
 pub(super) trait Convolving: Send + Sized + 'static {
     const NAME: &'static CStr;
     const MIN_INPUTS: usize;
+    const NEEDS_AUDIO_RATE: bool = true;
 
     /// Called in the unit's first block, and in the next again if it fails.
     fn new(host: &mut Host, unit: &Unit) -> Result<Self, Fault>;
@@ -82,7 +83,8 @@ impl<C: Convolving> UGen for Hosted<C> {
     const NAME: &'static CStr = C::NAME;
 
     fn new(unit: &Unit) -> Option<Self> {
-        let is_wired = unit.is_audio_rate() && unit.inputs() >= C::MIN_INPUTS && unit.outputs() > 0;
+        let is_wired =
+            (unit.is_audio_rate() || !C::NEEDS_AUDIO_RATE) && unit.inputs() >= C::MIN_INPUTS && unit.outputs() > 0;
         let Some(server) = Server::of(unit.world()).filter(|_| is_wired) else {
             let fault = if is_wired { Fault::TooManyServers } else { Fault::Wiring { inputs: C::MIN_INPUTS } };
             console::post(Report::Unit { name: C::NAME, fault });

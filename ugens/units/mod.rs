@@ -1,8 +1,12 @@
 //! The UGens, one to a file, and what they share.
 
+mod binaural;
 mod convolution;
 mod fault;
 mod host;
+mod morph;
+mod preload;
+mod set_player;
 mod watch;
 
 pub(crate) use fault::Fault;
@@ -12,4 +16,7 @@ use sc_bindings::Definitions;
 
 pub(crate) fn define(definitions: &mut Definitions) {
     definitions.ugen::<Hosted<convolution::Convolution>>();
+    definitions.ugen::<Hosted<binaural::Binaural>>();
+    definitions.ugen::<Hosted<morph::Morph>>();
+    definitions.ugen::<Hosted<preload::Preload>>();
 }

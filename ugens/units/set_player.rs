@@ -1,0 +1,124 @@
+//! What the units that use a set have in common.
+
+use super::Fault;
+use super::host::Host;
+use super::watch::{Change, Watch};
+use crate::registry::Id;
+use crate::resource::Resource;
+use sc_bindings::Unit;
+use std::ops::Range;
+use vep_engine::memory::Shared;
+use vep_responses::sets::{self, Aim, Pose, Renderer, Set, Timing};
+
+/// The set that a unit's id input leads to.
+pub(super) struct SetWatch {
+    watch: Watch<Shared<Set>>,
+    id: Id,
+    set: Option<Shared<Set>>,
+}
+
+impl SetWatch {
+    pub fn new() -> Self {
+        Self { watch: Watch::new("set", Resource::set), id: 0, set: None }
+    }
+
+    #[inline]
+    pub fn poll(&mut self, host: &mut Host, input: f32) {
+        match self.watch.poll(host, input) {
+            Some(Change::Play(id, set)) => (self.id, self.set) = (id, Some(set)),
+            Some(Change::Silence) => self.set = None,
+            None => {}
+        }
+    }
+
+    pub fn id(&self) -> Id {
+        self.id
+    }
+
+    pub fn set(&self) -> Option<&Shared<Set>> {
+        self.set.as_ref()
+    }
+
+    pub fn blame(&self, fault: sets::Fault) -> Fault {
+        match fault {
+            sets::Fault::NoDirections => Fault::NoDirections { id: self.id },
+            sets::Fault::Routing(counts) => Fault::Routing { kind: "set", id: self.id, counts },
+            sets::Fault::OutOfMemory(_) => Fault::OutOfMemory,
+        }
+    }
+}
+
+/// A renderer between a unit's wires. In each block: `watch`, one of the `play` methods, then `process`.
+pub(super) struct SetPlayer {
+    renderer: Renderer,
+    watch: SetWatch,
+    signals: Range<usize>,
+}
+
+impl SetPlayer {
+    pub fn new(host: &Host, unit: &Unit, signals: Range<usize>) -> Result<Self, Fault> {
+        let renderer = Renderer::new(host.setup(unit, signals.len(), unit.outputs()), timing(unit))?;
+        Ok(Self { renderer, watch: SetWatch::new(), signals })
+    }
+
+    /// Returns whether there is a set to play.
+    #[inline]
+    pub fn watch(&mut self, host: &mut Host, id: f32) -> bool {
+        self.watch.poll(host, id);
+        self.watch.watch.is_playing()
+    }
+
+    pub fn play_spherical_head(&mut self, pose: Pose, fade_frames: usize) -> Result<(), Fault> {
+        self.renderer.play_spherical_head(pose, fade_frames).map_err(|fault| self.watch.blame(fault))
+    }
+
+    /// A set that does not suit the unit is reported and dropped, so that what played before fades out.
+    #[inline]
+    pub fn play_set(&mut self, host: &mut Host, aim: Aim, fade_frames: usize) -> Result<(), Fault> {
+        let Some(set) = self.watch.set() else {
+            self.renderer.play_silence(fade_frames);
+            return Ok(());
+        };
+        match self.renderer.play_set(set, aim, fade_frames).map_err(|fault| self.watch.blame(fault)) {
+            Ok(()) => {}
+            Err(Fault::OutOfMemory) => return Err(Fault::OutOfMemory),
+            Err(fault) => {
+                host.report(fault);
+                self.watch.set = None;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub fn process(&mut self, host: &mut Host, unit: &mut Unit) -> Result<(), Fault> {
+        for (input, signal) in self.signals.clone().enumerate() {
+            self.renderer.write(input, host.signal(unit, signal)?);
+        }
+        self.renderer.process()?;
+        for output in 0..unit.outputs() {
+            unit.output(output).copy_from_slice(self.renderer.output(output));
+        }
+        let convolver = self.renderer.convolver();
+        if convolver.had_bad_input() {
+            host.report(Fault::BadInput { node: unit.node() });
+        }
+        // With no response the convolver is always idle. The voice then ends with its input, unless a set is on its way.
+        let is_silent = |signal| unit.input(signal).iter().all(|&sample| sample == 0.0);
+        let is_over =
+            || convolver.source().is_some() || (!self.watch.watch.is_waiting() && self.signals.clone().all(is_silent));
+        let is_done = convolver.is_idle() && convolver.has_heard_sound() && is_over();
+        unit.set_done(is_done);
+        Ok(())
+    }
+}
+
+pub(super) fn timing(unit: &Unit) -> Timing {
+    Timing { sample_rate: unit.world().sample_rate(), is_live: unit.world().is_real_time() }
+}
+
+/// Five inputs in a row.
+#[inline]
+pub(super) fn pose_at(unit: &Unit, first_input: usize) -> Pose {
+    std::array::from_fn(|angle| f64::from(unit.control(first_input + angle))).into()
+}
