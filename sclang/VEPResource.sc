@@ -1,7 +1,8 @@
 // Something that the plugin holds under an id: what VEPKernel and VEPSet have in common.
 VEPResource {
 	var <server, <id, <info, <path;
-	var allocator, ownsId, isFreed = false, wasSent = false, hasWarned = false;
+	// Loads that succeeded or still may. With none, the server has nothing to free.
+	var numLoads, allocator, ownsId, isFreed, hasWarned;
 
 	*new { |server, id|
 		^super.newCopyArgs(server ? Server.default).prTakeId(id)
@@ -26,7 +27,7 @@ VEPResource {
 
 	free { |action|
 		// The id of a stale one may belong to something else by now.
-		if(wasSent and: { this.prObstacle.isNil }) {
+		if(numLoads > 0 and: { this.prObstacle.isNil }) {
 			var done = { action.value(this) };
 			VEPServer(server).send([\free, id], done, done);
 			this.prRelease
@@ -65,13 +66,16 @@ VEPResource {
 		var link = VEPServer(server);
 		if(server.serverRunning.not) { ^this.prRefuse(onError, "the server '%' is not running".format(server.name)) };
 		this.prRevive;
-		wasSent = true;
-		link.send([command, id] ++ args, { path = source; action.value(this) }, { |cause| link.prFail(onError, cause, this) })
+		numLoads = numLoads + 1;
+		link.send([command, id] ++ args, { path = source; action.value(this) }, { |cause|
+			numLoads = numLoads - 1;
+			link.prFail(onError, cause, this)
+		})
 	}
 
 	prLoadMsg { |command, args, completionMessage|
 		this.prRevive;
-		wasSent = true;
+		numLoads = numLoads + 1;
 		^this.prMessage([command, id] ++ args, completionMessage)
 	}
 
@@ -140,7 +144,9 @@ VEPResource {
 		id = (givenId ?? { server.nextBufferNumber(1) }).asInteger;
 		allocator = server.bufferAllocator;
 		info = nil;
-		isFreed = wasSent = hasWarned = false;
+		// An id that the user chose may hold something already.
+		numLoads = ownsId.not.binaryValue;
+		isFreed = hasWarned = false;
 		VEPServer(server).prRegister(id, this)
 	}
 
