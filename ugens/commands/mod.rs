@@ -114,7 +114,16 @@ impl Command for Outcome {
         let mut change = None;
         let result = run(world, buffers, arguments, subject, &mut change);
         match &result {
-            Ok(fields) => subject.write_reply(reply, format_args!("ok{}", fields.0)),
+            Ok(fields) => {
+                subject.write_reply(reply, format_args!("ok{}", fields.0));
+                // No client hears a score's replies, and these commands are nothing but their reply.
+                if let (Some((name @ ("query" | "stats" | "version"), _)), false) =
+                    (subject.command, world.is_real_time())
+                {
+                    let id = subject.id.map_or("-".into(), |id| id.to_string());
+                    sc_bindings::print_line(&format!("vep {name} {id} ok{}", fields.0));
+                }
+            }
             Err(cause) => {
                 subject.print_failure(cause);
                 subject.write_reply(reply, format_args!("failed "));
