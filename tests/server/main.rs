@@ -1,3 +1,9 @@
 //! The plugin in a real server, and the classes in a real sclang. docs/testing.md explains how to add a test.
 
+mod audio_path;
+mod exactness;
+mod exchange;
+mod formats;
 mod help;
+mod load;
+mod rig;

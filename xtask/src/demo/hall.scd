@@ -6,7 +6,7 @@ var tailSeconds = response !? _.duration ? 5;
 var responseChannels = response !? _.numChannels ? 2;
 var isStereo = sound.numChannels == 2 and: { [1, 2, 4].includes(responseChannels) };
 var numChannels = if(isStereo) { 2 } { responseChannels.max(2) };
-var kernel = 0, buffer = 1, status;
+var kernel = VEPKernel(s), buffer = Buffer(s), status;
 
 var def = SynthDef(\hall, {
 	var dry = PlayBuf.ar(sound.numChannels, buffer) * Line.ar(1, 0, sound.duration).sign;
@@ -15,8 +15,8 @@ var def = SynthDef(\hall, {
 });
 
 Score([
-	[0, ["/b_allocRead", buffer, ~sound]],
-	[0, ["/cmd", "vep", "read", kernel, ~response, "normalize", 1]],
+	[0, buffer.allocReadMsg(~sound)],
+	[0, kernel.readMsg(~response, options: (normalize: true))],
 	[0, ["/d_recv", def.asBytes, ["/s_new", def.name, 1000]]]
 ]).recordNRT(
 	~folder +/+ "score.osc", ~output, nil, sound.sampleRate.asInteger, "WAV", "float",
