@@ -1,6 +1,7 @@
 //! The plugin in a real server, and the classes in a real sclang. docs/testing.md explains how to add a test.
 
 mod audio_path;
+mod cross;
 mod exactness;
 mod exchange;
 mod formats;

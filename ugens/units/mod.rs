@@ -2,11 +2,13 @@
 
 mod binaural;
 mod convolution;
+mod cross;
 mod fault;
 mod host;
 mod morph;
 mod preload;
 mod set_player;
+mod transient;
 mod watch;
 
 pub(crate) use fault::Fault;
@@ -19,4 +21,6 @@ pub(crate) fn define(definitions: &mut Definitions) {
     definitions.ugen::<Hosted<binaural::Binaural>>();
     definitions.ugen::<Hosted<morph::Morph>>();
     definitions.ugen::<Hosted<preload::Preload>>();
+    definitions.ugen::<Hosted<cross::Cross>>();
+    definitions.ugen::<transient::Transient>();
 }

@@ -206,6 +206,9 @@ impl Cross {
         if current != before {
             self.begin_event(current)?;
             self.remove_events(|_, segments| segments.iter().any(|segment| segment.is_void()));
+            if self.events.get(MAX_FADING - 1).is_some_and(Event::is_fading) {
+                self.remove_event(0);
+            }
         }
         Ok(current)
     }
@@ -227,9 +230,6 @@ impl Cross {
         let fading = self.events.iter().take_while(|event| event.is_fading()).count();
         let excess = (self.events.len() - 1 - fading).saturating_sub(max_events);
         self.events[fading..][..excess].iter_mut().for_each(|event| event.fade_out(self.fade_frames));
-        if fading + excess > MAX_FADING && fading > 0 {
-            self.remove_event(0);
-        }
     }
 
     fn remove_events(&mut self, is_spent: impl Fn(&Event, segment::Pair) -> bool) {
@@ -249,12 +249,6 @@ impl Cross {
     fn forget(&mut self) {
         crate::memory::discard((std::mem::take(&mut self.events), std::mem::take(&mut self.segments)));
         self.held = None;
-    }
-}
-
-impl Drop for Cross {
-    fn drop(&mut self) {
-        self.forget();
     }
 }
 

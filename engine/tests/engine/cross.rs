@@ -167,6 +167,22 @@ fn past_the_limit_the_oldest_event_fades_out() {
 }
 
 #[test]
+fn lowering_the_limit_fades_any_number_of_events_alike() {
+    let (a, b) = (noise(1, 12_000), noise(2, 12_000));
+    let cuts: Vec<usize> = (1..=100).map(|cut| 50 * cut).collect();
+    let [all, newest, lowered] = [usize::MAX, 0, 6_400].map(|from_frame| {
+        let max_events = |frame| if frame < from_frame { 128 } else { 0 };
+        let settings = |frame| Settings { independent: true, max_events: max_events(frame), ..plain(12_000) };
+        play([&a, &b], [&cuts, &[]], 64, settings)
+    });
+    let blend = |frame: usize| {
+        let gain = (1.0 - (frame - 6_400) as f32 / 480.0).max(0.0);
+        f64::from(newest[frame] + gain * (all[frame] - newest[frame]))
+    };
+    assert_exact(&lowered[6_400..], &(6_400..12_000).map(blend).collect::<Vec<_>>(), "lowered");
+}
+
+#[test]
 fn silent_events_push_out_no_others() {
     let (a, mut b) = (noise(1, 16_000), noise(2, 16_000));
     b[8_000..].fill(0.0);
