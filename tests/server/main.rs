@@ -6,5 +6,7 @@ mod exactness;
 mod exchange;
 mod formats;
 mod help;
+mod kernel_layouts;
+mod layouts;
 mod load;
 mod rig;
