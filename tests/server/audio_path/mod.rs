@@ -4,6 +4,7 @@
 #![cfg(all(target_os = "linux", target_env = "gnu"))]
 
 mod convolution;
+mod cross;
 
 use std::collections::BTreeSet;
 use std::path::Path;
