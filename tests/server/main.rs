@@ -1,6 +1,8 @@
 //! The plugin in a real server, and the classes in a real sclang. docs/testing.md explains how to add a test.
 
 mod audio_path;
+mod classes;
+mod commands;
 mod cross;
 mod exactness;
 mod exchange;
