@@ -91,7 +91,10 @@ impl<C: Convolving> UGen for Hosted<C> {
             return None;
         };
         server.units.fetch_add(1, Relaxed);
-        let phase = server.next_phase.fetch_add(1, Relaxed);
+        // The phase decides the rounding. supernova starts the units of a parallel group in any order, and a score must
+        // give the same bits each time; it has no use for staggered peaks.
+        let is_parallel_score = sc_bindings::SERVER == "supernova" && !unit.world().is_real_time();
+        let phase = if is_parallel_score { 0 } else { server.next_phase.fetch_add(1, Relaxed) };
         Some(Self { host: Host { server, name: C::NAME, phase, reported: ArrayVec::new(), held: None }, ugen: None })
     }
 
