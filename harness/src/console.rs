@@ -16,7 +16,10 @@ impl Console {
     /// Every line in which the plugin, the server or the language reports a fault.
     pub fn complaints(&self) -> Vec<&str> {
         const MARKS: [&str; 6] = ["ERROR", "FAILURE", "WARNING", "exception in", "Exception", "panicked at"];
-        self.lines().filter(|line| line.starts_with("vep: ") || MARKS.iter().any(|mark| line.contains(mark))).collect()
+        const SUPERNOVA_MARKS: [&str; 4] =
+            ["Cannot create synth", "node not found", "already in use", "unallocated buffer"];
+        let is_marked = |line: &str| MARKS.iter().chain(&SUPERNOVA_MARKS).any(|mark| line.contains(mark));
+        self.lines().filter(|line| line.starts_with("vep: ") || is_marked(line)).collect()
     }
 
     #[track_caller]

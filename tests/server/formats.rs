@@ -65,6 +65,9 @@ fn assert_played_as_read(files: &[(&PathBuf, Vec<Vec<f32>>)], sample_rate: u32) 
 
 #[test]
 fn every_sound_file_gives_the_samples_of_buffer_read_or_a_message() {
+    if Server::from_environment() == Server::Supernova {
+        return vep_harness::skip("it starts dozens of servers, and each supernova takes a second");
+    }
     let Some(root) = corpus("") else { return };
     let is_sound = |path: &PathBuf| {
         let extension = path.extension().unwrap_or_default().to_ascii_lowercase();

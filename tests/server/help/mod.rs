@@ -76,7 +76,7 @@ code::
 x = 1;
 fork { 0.3.wait; x = 2 };
 if(x != 2) { nil.tooEarly };
-s.sendMsg("/n_free", 12345);
+Synth(\missing);
 s.sendMsg("/cmd", "vep", "read", 1, "~/nothing.wav");
 s.sendMsg("/cmd", "vep", "read", 1, "~/nothing.wav"); // fails
 s.sendMsg("/cmd", "vep", "read", 1, "~/responses/hall.wav"); // fails
