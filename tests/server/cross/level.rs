@@ -1,10 +1,15 @@
 //! The three kinds of normalisation.
 
 use super::*;
-use vep_harness::{assert_close, peak, widen};
+use vep_harness::{Server, assert_close, peak, widen};
 
 const AUTOMATIC: &[(&str, f32)] = &[("normalize", 2.0)];
 const FRAMES: usize = 6 * RATE;
+
+/// Levels do not depend on the server, and supernova takes a second to start each of these many renders.
+fn render(a: &[f32], b: &[f32], cuts: Cuts, controls: &[(&str, f32)]) -> Vec<f32> {
+    render_with(Options::default().server(Server::Scsynth), a, b, cuts, controls)
+}
 
 fn tone(hertz: f64) -> Vec<f32> {
     sine(hertz, RATE as u32, FRAMES)
