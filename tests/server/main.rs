@@ -12,3 +12,4 @@ mod kernel_layouts;
 mod layouts;
 mod load;
 mod rig;
+mod sets;

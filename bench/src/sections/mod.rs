@@ -1,9 +1,11 @@
 //! One file for each question that the benchmark answers.
 
+mod binaural;
 mod cross;
 mod exchange;
 mod floor;
 mod ladders;
+mod large_sets;
 mod matrices;
 mod mono;
 mod scaling;
@@ -28,4 +30,6 @@ pub const SECTIONS: &[Section] = &[
     Section { name: "threads", title: "Workers", run: threads::run },
     Section { name: "exchange", title: "Exchange and loading", run: exchange::run },
     Section { name: "cross", title: "Two live signals", run: cross::run },
+    Section { name: "binaural", title: "Binaural sources", run: binaural::run },
+    Section { name: "large-sets", title: "Sets larger than memory", run: large_sets::run },
 ];

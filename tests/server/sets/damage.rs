@@ -1,0 +1,52 @@
+//! Files that go bad while their set plays.
+
+use super::*;
+use vep_harness::{LiveServer, Options, noise};
+
+const FRAMES: usize = 1000;
+
+#[test]
+fn a_file_that_goes_bad_during_play_is_reported_once_and_its_neighbour_plays() {
+    let (mut server, input) = (LiveServer::boot(Options::default()), noise(1, 2000));
+    // In pairs, so that each direction has one nearest neighbour.
+    let directions: Vec<_> =
+        ring(40).into_iter().flat_map(|[azimuth, _]| [[azimuth, 0.0], [azimuth + 10.0, 0.0]]).collect();
+    server.ask(with_memory(source_set(server.folder(), SET, &directions, |at| noise_ears(at, FRAMES)), 0.0));
+    server.ask(binaural().receive());
+    server.send(binaural().synth(NODE, &[]));
+    let harms: [(f32, fn(&Path)); 5] = [
+        (80.0, |path| std::fs::remove_file(path).unwrap()),
+        (120.0, |path| std::fs::write(path, "not a sound").unwrap()),
+        (160.0, |path| std::fs::File::options().write(true).open(path).unwrap().set_len(2000).unwrap()),
+        (200.0, |path| drop(write_wav(path, 48_000, &[noise(1, 5 * FRAMES)]))),
+        (240.0, |path| drop(write_wav(path, 48_000, &[[f32::NAN; FRAMES]; 2]))),
+    ];
+    let folder = server.folder().join(format!("set-{SET}"));
+    harms.iter().for_each(|(azimuth, harm)| harm(&file_of(&folder, [*azimuth, 0.0])));
+    for (azimuth, _) in harms.iter().chain(&harms) {
+        server.send(msg!("/n_set", NODE, "azimuth", azimuth));
+        commands::wait_until_served(&mut server);
+        let take = server.record(std::slice::from_ref(&input), 2, 3000, []);
+        assert_plays(&server.finish(take), &input, &noise_ears([azimuth + 10.0, 0.0], FRAMES), 0..2999);
+    }
+    assert_eq!(commands::query(&mut server, SET)["damaged"], 5.0);
+    let console = server.quit();
+    assert_eq!(console.vep_lines().len(), 5, "{console}");
+    for (line, (azimuth, _)) in console.vep_lines().iter().zip(harms) {
+        assert!(line.contains(&format!("/{azimuth}_0.wav")), "{line}");
+    }
+}
+
+#[test]
+fn a_folder_that_vanishes_plays_on_from_memory_and_does_not_flood_the_console() {
+    let (mut server, input) = (LiveServer::boot(Options::default()), noise(1, 2000));
+    server.ask(with_memory(source_set(server.folder(), SET, &ring(5), |_| noise_ears([0.0; 2], FRAMES)), 0.1));
+    server.ask(binaural().receive());
+    std::fs::remove_dir_all(server.folder().join(format!("set-{SET}"))).unwrap();
+    server.send(binaural().synth(NODE, &[("azimuth", 180.0)]));
+    commands::wait_until_served(&mut server);
+    let take = server.record(std::slice::from_ref(&input), 2, 3000, []);
+    assert_plays(&server.finish(take), &input, &noise_ears([0.0; 2], FRAMES), 0..2999);
+    assert!(commands::query(&mut server, SET)["damaged"] > 60.0);
+    assert_eq!(server.quit().vep_lines().len(), 20);
+}
