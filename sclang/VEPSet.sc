@@ -89,7 +89,7 @@ VEPSetPlot {
 		positions = argPositions;
 		kind = set.kind;
 		indexRange = [set.minIndex, set.maxIndex];
-		title = "% responses of % frames, by %".format(set.numResponses, set.numFrames,
+		title = "% responses of % ms, by %".format(set.numResponses, (set.duration * 1000).round(0.01),
 			switch(kind, \source, "source direction", \head, "head orientation", "index"));
 		if(positions.size < set.numResponses) { title = title + "(% shown)".format(positions.size) };
 		if(window.isClosed.not) { window.refresh }

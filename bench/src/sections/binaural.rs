@@ -7,7 +7,8 @@ use anyhow::Result;
 use vep_harness::{Score, Signal, SynthDef, decaying_noise, msg, signals, vep, write_wav};
 
 const TAPS: usize = 512;
-const CROWD: usize = 100;
+/// As many as the server's default wires allow in one synth.
+const CROWD: usize = 24;
 /// About once a second, and the same in every pass.
 const TURNS_PER_SECOND: f64 = 3.0 / (PASS_BLOCKS as f64 * BLOCK_MICROS * 1e-6);
 const SET: i32 = 1;

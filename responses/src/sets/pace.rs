@@ -17,15 +17,17 @@ pub(super) struct Pace {
     block_frames: usize,
     glide_frames: usize,
     fade_frames_left: usize,
+    /// Counts blocks from the unit's phase.
+    block: usize,
     /// Whether the last block, and this one, had an aim that was new or still waiting.
     was_restless: bool,
     is_restless: bool,
 }
 
 impl Pace {
-    pub fn new(block_frames: usize, sample_rate: f64) -> Self {
+    pub fn new(block_frames: usize, sample_rate: f64, phase: usize) -> Self {
         let glide_frames = (GLIDE_SECONDS * sample_rate) as usize;
-        Self { block_frames, glide_frames, fade_frames_left: 0, was_restless: false, is_restless: false }
+        Self { block_frames, glide_frames, fade_frames_left: 0, block: phase, was_restless: false, is_restless: false }
     }
 
     /// The frames of the fade from one aim to the other, if it is to start in this block.
@@ -35,12 +37,18 @@ impl Pace {
         }
         self.is_restless = true;
         let stretched = fade_frames.saturating_mul(2).min(self.glide_frames).max(fade_frames);
-        let glide_frames = stretched.div_ceil(self.block_frames).saturating_mul(self.block_frames);
+        let glide_blocks = stretched.div_ceil(self.block_frames).max(1);
         // A shorter fade time applies at once, as when tracking follows a slow change of set.
-        if self.fade_frames_left > glide_frames || (self.fade_frames_left > 0 && is_jump(from, to)) {
+        if self.fade_frames_left > 0 {
+            let is_slower = self.fade_frames_left.div_ceil(self.block_frames) > glide_blocks || fade_frames == 0;
+            return (is_slower || is_jump(from, to)).then_some(fade_frames);
+        }
+        if !self.was_restless || fade_frames == 0 {
             return Some(fade_frames);
         }
-        (self.fade_frames_left == 0).then_some(if self.was_restless { glide_frames } else { fade_frames })
+        // Each unit's fades end on its own beat, so that sources which move together do not peak together.
+        let blocks = (glide_blocks - self.block % glide_blocks).max(fade_frames.div_ceil(self.block_frames));
+        Some(blocks.saturating_mul(self.block_frames))
     }
 
     pub fn begin_fade(&mut self, frames: usize) {
@@ -49,6 +57,7 @@ impl Pace {
 
     pub fn end_block(&mut self) {
         self.fade_frames_left = self.fade_frames_left.saturating_sub(self.block_frames);
+        self.block = self.block.wrapping_add(1);
         self.was_restless = std::mem::take(&mut self.is_restless);
     }
 }

@@ -100,7 +100,7 @@ pub struct Renderer {
 
 impl Renderer {
     pub fn new(setup: Setup, timing: Timing) -> Result<Self, OutOfMemory> {
-        let pace = Pace::new(setup.grid.block_frames(), timing.sample_rate);
+        let pace = Pace::new(setup.grid.block_frames(), timing.sample_rate, setup.phase);
         let voice = Voice { convolver: Convolver::new(setup)?, pace };
         Ok(Self { voice, timing, following: None, plays_spherical_head: false, aim: Aim::Index(0.0) })
     }

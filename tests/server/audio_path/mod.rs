@@ -5,6 +5,7 @@
 
 mod convolution;
 mod cross;
+mod sets;
 
 use std::collections::BTreeSet;
 use std::path::Path;

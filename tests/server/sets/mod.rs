@@ -6,7 +6,7 @@ mod commands;
 mod damage;
 mod directions;
 mod interpolation;
-mod morph;
+pub mod morph;
 mod motion;
 
 use std::path::{Path, PathBuf};
@@ -32,7 +32,7 @@ pub fn binaural() -> SynthDef {
 }
 
 /// Azimuths and elevations: every `step_degrees`, from `lowest_degrees` up to below the pole.
-fn grid(step_degrees: usize, lowest_degrees: i32) -> Vec<[f32; 2]> {
+pub fn grid(step_degrees: usize, lowest_degrees: i32) -> Vec<[f32; 2]> {
     let row = |elevation: i32| (0..360).step_by(step_degrees).map(move |azimuth| [azimuth as f32, elevation as f32]);
     (lowest_degrees..90).step_by(step_degrees).flat_map(row).collect()
 }
@@ -42,7 +42,7 @@ fn ring(step_degrees: usize) -> Vec<[f32; 2]> {
 }
 
 /// Unlike that of any other direction.
-fn noise_ears([azimuth, elevation]: [f32; 2], frames: usize) -> Ears {
+pub fn noise_ears([azimuth, elevation]: [f32; 2], frames: usize) -> Ears {
     let seed = (azimuth.rem_euclid(360.0) * 1000.0 + elevation + 90.0) as u64;
     [0, 1].map(|ear| decaying_noise(2 * seed + ear, frames)).into()
 }
@@ -61,7 +61,7 @@ fn write_set(folder: PathBuf, sample_rate: u32, directions: &[[f32; 2]], ears: i
 }
 
 /// Writes a set of source directions at 48 kHz, and gives the command that opens it.
-fn source_set(parent: &Path, id: i32, directions: &[[f32; 2]], ears: impl Fn([f32; 2]) -> Ears) -> OscMessage {
+pub fn source_set(parent: &Path, id: i32, directions: &[[f32; 2]], ears: impl Fn([f32; 2]) -> Ears) -> OscMessage {
     vep!(
         "readSet",
         id,
@@ -71,7 +71,7 @@ fn source_set(parent: &Path, id: i32, directions: &[[f32; 2]], ears: impl Fn([f3
     )
 }
 
-fn with_memory(mut read_set: OscMessage, mebibytes: f32) -> OscMessage {
+pub fn with_memory(mut read_set: OscMessage, mebibytes: f32) -> OscMessage {
     read_set.args.extend(msg!("", "memory", mebibytes).args);
     read_set
 }
