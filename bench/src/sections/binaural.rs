@@ -11,6 +11,8 @@ const TAPS: usize = 512;
 const CROWD: usize = 24;
 /// About once a second, and the same in every pass.
 const TURNS_PER_SECOND: f64 = 3.0 / (PASS_BLOCKS as f64 * BLOCK_MICROS * 1e-6);
+/// A render lasts only milliseconds, so the subjects take turns until each has met a quiet moment.
+const ROUNDS: usize = 12;
 const SET: i32 = 1;
 const BUILT_IN_HEAD: i32 = -1;
 
@@ -29,7 +31,11 @@ pub fn run(report: &mut Report) -> Result<()> {
         play_sources(&mut score, set, turns_per_second, sources);
         stopwatch.profile(&score, TAPS)
     };
-    let (peer, still, moving) = (two_convolution2(&stopwatch)?, ours(SET, 0.0, 1)?, ours(SET, TURNS_PER_SECOND, 1)?);
+    let round = || anyhow::Ok([two_convolution2(&stopwatch)?, ours(SET, 0.0, 1)?, ours(SET, TURNS_PER_SECOND, 1)?]);
+    let rounds = (0..ROUNDS).map(|_| round()).collect::<Result<Vec<_>>>()?;
+    let [peer, still, moving] = [0, 1, 2].map(|subject| {
+        Profile::of_passes(&rounds.iter().flat_map(|round| round[subject].0.clone()).collect::<Vec<_>>(), PASS_BLOCKS)
+    });
     let crowd = ours(SET, TURNS_PER_SECOND, CROWD)?;
     report.at_most("A still binaural source over two Convolution2", still.mean() / peer.mean(), 1.0);
     report.at_most("A moving binaural source over a still one", moving.mean() / still.mean(), 3.0);
