@@ -91,6 +91,19 @@ impl Ramp {
         self
     }
 
+    /// The first gain and its step, if the next `frames` lie on one straight line.
+    #[inline(always)]
+    pub(crate) fn line(&self, frames: usize) -> Option<(f32, f32)> {
+        let (mut first, mut step) = (0.0, 0.0);
+        for fall in self.falls.iter().filter(|fall| fall.position > 0.0) {
+            if self.curve != Curve::Linear || fall.position < fall.slope * frames as f64 - 1e-12 {
+                return None;
+            }
+            (first, step) = (first + fall.position - fall.slope, step - fall.slope);
+        }
+        Some(if self.incoming { ((1.0 - first) as f32, -step as f32) } else { (first as f32, step as f32) })
+    }
+
     /// The gains of `COUNT` frames, from `first_frame` on.
     #[inline(always)]
     pub(crate) fn gains<const COUNT: usize>(&self, first_frame: usize) -> [f32; COUNT] {

@@ -353,10 +353,23 @@ fn add_group(output: &mut [f32; GROUP_BINS], mut input: [f32; GROUP_BINS]) {
 
 #[inline(always)]
 pub(super) fn add_ramped(output: &mut [f32], groups: &[Group], ramp: &Ramp) {
+    let frames = output.len().min(groups.len() * GROUP_BINS);
     let pairs = output.as_chunks_mut::<GROUP_BINS>().0.iter_mut().zip(groups);
     if ramp.is_unity() {
         for (output, group) in pairs {
             add_group(output, group.im);
+        }
+        return;
+    }
+    if let Some((first, step)) = ramp.line(frames) {
+        let mut offsets: [f32; GROUP_BINS] = std::array::from_fn(|frame| frame as f32);
+        for (output, group) in pairs {
+            let mut scaled = group.im;
+            for (sample, offset) in scaled.iter_mut().zip(&mut offsets) {
+                *sample *= first + step * *offset;
+                *offset += GROUP_BINS as f32;
+            }
+            add_group(output, scaled);
         }
         return;
     }
