@@ -5,6 +5,8 @@ use vep_harness::{LiveServer, Options, noise};
 
 const FRAMES: usize = 1000;
 
+type Harm = fn(&Path);
+
 #[test]
 fn a_file_that_goes_bad_during_play_is_reported_once_and_its_neighbour_plays() {
     let (mut server, input) = (LiveServer::boot(Options::default()), noise(1, 2000));
@@ -14,7 +16,7 @@ fn a_file_that_goes_bad_during_play_is_reported_once_and_its_neighbour_plays() {
     server.ask(with_memory(source_set(server.folder(), SET, &directions, |at| noise_ears(at, FRAMES)), 0.0));
     server.ask(binaural().receive());
     server.send(binaural().synth(NODE, &[]));
-    let harms: [(f32, fn(&Path)); 5] = [
+    let harms: [(f32, Harm); 5] = [
         (80.0, |path| std::fs::remove_file(path).unwrap()),
         (120.0, |path| std::fs::write(path, "not a sound").unwrap()),
         (160.0, |path| std::fs::File::options().write(true).open(path).unwrap().set_len(2000).unwrap()),
