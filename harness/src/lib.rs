@@ -58,6 +58,7 @@ mod process;
 mod sclang;
 mod score;
 mod signal;
+pub mod soak;
 pub mod sofa;
 mod synthdef;
 mod transport;

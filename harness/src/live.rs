@@ -62,6 +62,10 @@ impl LiveServer {
         self.port.0
     }
 
+    pub fn sample_rate(&self) -> u32 {
+        self.options.sample_rate
+    }
+
     pub fn process_id(&self) -> u32 {
         self.process.id()
     }

@@ -13,3 +13,4 @@ mod layouts;
 mod load;
 mod rig;
 mod sets;
+mod soak;

@@ -3,6 +3,7 @@
 mod demo;
 mod install;
 mod packages;
+mod soak;
 mod test;
 
 use anyhow::{Context, Result, ensure};
@@ -19,6 +20,8 @@ enum Task {
     Demo(demo::Arguments),
     /// Run every test, on scsynth and on supernova.
     Test(test::Arguments),
+    /// Keep a live server under a storm of commands and synths, and check that it stays sound.
+    Soak(soak::Arguments),
     /// Install the plugin, the classes, the help and the vep command.
     Install(install::Arguments),
     /// Measure VEP beside its peers.
@@ -34,6 +37,7 @@ fn main() -> Result<()> {
     match Task::parse() {
         Task::Demo(arguments) => demo::run(&arguments),
         Task::Test(arguments) => test::run(&arguments),
+        Task::Soak(arguments) => soak::run(&arguments),
         Task::Install(arguments) => install::run(&arguments),
         Task::Bench { arguments } => bench(&arguments),
     }
