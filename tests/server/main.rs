@@ -11,6 +11,7 @@ mod help;
 mod kernel_layouts;
 mod layouts;
 mod load;
+mod memory;
 mod rig;
 mod sets;
 mod soak;

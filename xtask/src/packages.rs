@@ -35,6 +35,7 @@ pub const TEST: Packages = &[
     ("procps", &[Program("pgrep")]),
     ("python3-h5py", &[]),
     ("python3-netcdf4", &[]),
+    ("valgrind", &[Program("valgrind")]),
     ("xvfb", &[Program("Xvfb")]),
 ];
 

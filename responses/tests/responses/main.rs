@@ -1,6 +1,7 @@
 //! Reading, shaping and opening sets, through the crate's public interface.
 
 mod folders;
+mod fuzz;
 mod jconvolver;
 mod lists;
 mod properties;

@@ -6,6 +6,7 @@
 mod convolution;
 mod cross;
 mod sets;
+mod storm;
 
 use std::collections::BTreeSet;
 use std::path::Path;
