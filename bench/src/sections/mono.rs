@@ -32,5 +32,17 @@ pub fn run(report: &mut Report) -> Result<()> {
     }
     report.text("CPU / worst block. zita-convolver works in threads, so it has only the first.");
     report.table(&["Taps", "VEP", "zita-convolver", "`fft-convolver`, two stages"], rows);
+    quiet_input(report)
+}
+
+/// The end of every decay, where products turn denormal, and the silence after it.
+fn quiet_input(report: &mut Report) -> Result<()> {
+    let at_level = |gain: f32| {
+        let mut ours = Ours::new(Matrix::mono(131_072), Ladder::Best)?;
+        ours.noise.scale(gain);
+        anyhow::Ok(ours)
+    };
+    let cpu = cpu_per_block([&mut at_level(1.0)?, &mut at_level(1e-36)?, &mut at_level(0.0)?]);
+    report.table(&["131,072 taps: noise", "Noise at 1e-36", "Silence"], [cpu.map(figure)]);
     Ok(())
 }

@@ -44,6 +44,10 @@ impl Noise {
         Self { samples: noise(1, 16 * BLOCK_FRAMES), next: 0 }
     }
 
+    pub fn scale(&mut self, gain: f32) {
+        self.samples.iter_mut().for_each(|sample| *sample *= gain);
+    }
+
     pub fn block(&mut self) -> &[f32] {
         self.next = (self.next + 1) % 16;
         &self.samples[self.next * BLOCK_FRAMES..][..BLOCK_FRAMES]

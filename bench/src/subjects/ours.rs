@@ -11,7 +11,7 @@ pub struct Ours {
     workers: Option<Workers>,
     block_number: u64,
     taps: usize,
-    noise: Noise,
+    pub noise: Noise,
     output: [f32; BLOCK_FRAMES],
 }
 

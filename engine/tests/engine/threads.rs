@@ -18,7 +18,9 @@ fn pause(frame: usize) {
 
 #[test]
 fn output_is_the_same_to_the_bit_with_any_number_of_workers() {
-    let (grid, input) = (Grid::new(64), noises(1, 3, 300_000));
+    let (grid, mut input) = (Grid::new(64), noises(1, 3, 300_000));
+    // So quiet at first that a worker which kept denormals would give other bits.
+    input.iter_mut().flat_map(|channel| &mut channel[..90_000]).for_each(|sample| *sample *= 1e-36);
     let sources =
         [kernel(grid, &noises(2, 6, 100_000)), taps(&noises(3, 6, 30_000)), kernel(grid, &noises(4, 6, 200_000))];
     let render = |workers: Option<&Workers>, stop_at: usize| {
