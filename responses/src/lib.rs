@@ -1,4 +1,4 @@
-//! Reading, shaping, caching, measuring and analysing impulse responses.
+//! Reading, shaping and caching impulse responses.
 
 mod error;
 mod format;

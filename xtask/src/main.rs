@@ -22,7 +22,7 @@ enum Task {
     Test(test::Arguments),
     /// Keep a live server under a storm of commands and synths, and check that it stays sound.
     Soak(soak::Arguments),
-    /// Install the plugin, the classes, the help and the vep command.
+    /// Install the plugin, the classes and the help.
     Install(install::Arguments),
     /// Measure VEP beside its peers.
     #[command(disable_help_flag = true)]
@@ -46,7 +46,6 @@ fn main() -> Result<()> {
 fn bench(arguments: &[OsString]) -> Result<()> {
     packages::ensure(&[packages::BUILD, packages::PLAY, packages::BENCH_BUILD, packages::BENCH])?;
     plugin::build(Server::Scsynth)?;
-    run(plugin::cargo().args(["build", "--release", "--package", "vep-cli"]))?;
     let mut command = plugin::cargo();
     run(command.args(["run", "--release", "--package", "vep-bench", "--"]).args(arguments).env("VEP_PREBUILT", "1"))
 }

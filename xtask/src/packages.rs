@@ -44,9 +44,7 @@ pub const BENCH_BUILD: Packages =
 
 pub const BENCH: Packages = &[
     ("csound", &[Program("csound")]),
-    ("ffmpeg", &[Program("ffmpeg")]),
     ("jackd2", &[Program("jackd")]),
-    ("jconvolver", &[Program("fconvolver")]),
     ("libmysofa1", &[]),
     ("python3-h5py", &[]),
     ("python3-netcdf4", &[]),

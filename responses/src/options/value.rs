@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use crate::error::refuse;
 use crate::{Error, Result, limits};
 
-/// A number or a string from an OSC message or a command line. Text that spells a number is one.
+/// A number or a string from an OSC message. Text that spells a number is one.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Value<'a> {
     Number(f64),
