@@ -1,5 +1,6 @@
 //! The plugin in a real server, and the classes in a real sclang. docs/testing.md explains how to add a test.
 
+mod app;
 mod audio_path;
 mod classes;
 mod commands;

@@ -4,6 +4,7 @@ mod binaural;
 mod cross;
 mod exchange;
 mod floor;
+mod installation;
 mod ladders;
 mod large_sets;
 mod matrices;
@@ -32,4 +33,5 @@ pub const SECTIONS: &[Section] = &[
     Section { name: "cross", title: "Two live signals", run: cross::run },
     Section { name: "binaural", title: "Binaural sources", run: binaural::run },
     Section { name: "large-sets", title: "Sets larger than memory", run: large_sets::run },
+    Section { name: "installation", title: "A scored installation", run: installation::run },
 ];

@@ -1,5 +1,6 @@
 //! `cargo xtask demo`.
 
+mod installation;
 mod sounds;
 
 use crate::packages;
@@ -21,6 +22,9 @@ pub struct Arguments {
     /// The WAV file to write [default: target/demo/hall.wav]
     #[arg(long)]
     output: Option<PathBuf>,
+    /// A SOFA file of HRIRs for the installation's listener, in place of the built-in head.
+    #[arg(long)]
+    head: Option<PathBuf>,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
@@ -45,7 +49,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         .with_context(|| format!("cannot write {}", output.display()))?;
     let seconds = channels[0].len() as f64 / f64::from(sample_rate);
     println!("Rendered {seconds:.1} s in {} channels: {}", channels.len(), output.display());
-    Ok(())
+    // Whoever brings files of their own has asked for those.
+    let has_own_files = arguments.sound.is_some() || arguments.response.is_some();
+    if has_own_files && arguments.head.is_none() { Ok(()) } else { installation::run(arguments.head.as_deref()) }
 }
 
 fn input(path: &Path, output: &Path) -> Result<PathBuf> {

@@ -1,0 +1,121 @@
+// Puts a piece's tapes, kernels and synth definitions on a live server, and owns them and its buses there.
+VEPLoader {
+	// Too little for a set to be read whole, which a mere check does not need.
+	classvar checkMebibytes = 1;
+	var piece, server, onProgress, onDone;
+	var routine, allocator, owned, ids, failure;
+
+	// `onProgress` gets the steps done, their number and the next one's name; `onDone` gets the cause of a failure, or nil.
+	*new { |piece, server, onProgress, onDone| ^super.newCopyArgs(piece, server, onProgress, onDone).prInit }
+
+	hasBegun { ^allocator.notNil }
+
+	newPatch { |trackerBus|
+		^VEPPatch(piece, server.sampleRate, server.options.blockSize, ids.copy.put(\trackerBus, trackerBus.index), { server.nextNodeID })
+	}
+
+	free {
+		onDone = nil;
+		if(routine !== thisThread) { routine.stop };
+		// After a reboot, the same numbers belong to others.
+		if(allocator === server.bufferAllocator and: { server.serverRunning }) { owned.do(_.free) };
+		owned = nil;
+	}
+
+	prInit {
+		var options = server.options;
+		routine = Routine { this.prLoad; onDone.value(failure) };
+		if(server.serverRunning) { routine.play(AppClock); ^this };
+		if(server.serverBooting.not) {
+			piece.config[\binSize] !? { |frames| options.blockSize = frames };
+			options.numOutputBusChannels = max(options.numOutputBusChannels, piece.numOutputChannels);
+		};
+		server.waitForBoot({ routine.play(AppClock) }, onFailure: { onDone.value("the server '%' does not boot".format(server.name)) })
+	}
+
+	prLoad {
+		var steps = piece.tracks.collect { |track| track[\path].basename -> { this.prLoadTape(track) } };
+		piece.tail !? { |tail|
+			steps = steps.add(tail[\path].basename -> {
+				ids[\tail] = this.prLoadKernel(tail[\path], tail[\start], tail[\frames], (crossfade: tail[\fadeFrames].neg))
+			})
+		};
+		piece.headphones !? { |path| steps = steps.add(path.basename -> { ids[\headphones] = this.prLoadKernel(path, 0, -1) }) };
+		steps = steps ++ piece.groupPaths.values.as(Set).asArray.sort.collect { |path| path.basename -> { this.prCheckSet(path) } };
+		// A server that has just booted is still making its default group.
+		2.do { server.sync };
+		allocator = server.bufferAllocator;
+		this.prMakeBuses;
+		VEPSynthDefs.all.do(_.send(server));
+		steps.do { |step, done|
+			if(failure.notNil) { ^this };
+			onProgress.value(done, steps.size, step.key);
+			step.value.value
+		}
+	}
+
+	prOwn { |resource|
+		owned = owned.add(resource);
+		^resource
+	}
+
+	prMakeBuses {
+		var numOutputs = server.options.numOutputBusChannels;
+		ids = (
+			tapes: [],
+			audioBus: this.prOwn(Bus.audio(server, VEPPatch.numAudioBuses)).index,
+			controlBus: this.prOwn(Bus.control(server, VEPPatch.numControlBuses(piece))).index
+		);
+		// The buses that follow the outputs are the inputs, where the signal would come back through SoundIn.
+		if(piece.hasLfe and: { piece.lfeBus >= numOutputs } and: { piece.config[\lfeBus].isNil }) {
+			"VEP: the low-frequency channel is left out, as the server has only % outputs".format(numOutputs).postln
+		} {
+			ids[\lfeBus] = piece.lfeBus
+		};
+		if((piece.config[\binSize] ? server.options.blockSize) != server.options.blockSize) {
+			"VEP: binSize is not used, as the server already runs with a block size of %".format(server.options.blockSize).postln
+		}
+	}
+
+	prLoadTape { |track|
+		var buffer = this.prOwn(Buffer.readChannel(server, track[\path], channels: [track[\channel]]));
+		// The first sync covers the reading, and the second the query that follows it.
+		2.do { server.sync };
+		if(buffer.numFrames.isNil) { failure = "%: the server cannot read this sound".format(track[\path]) };
+		ids[\tapes] = ids[\tapes].add(buffer.bufnum)
+	}
+
+	prAwait { |resource|
+		this.prOwn(resource);
+		server.sync;
+		if(failure.isNil and: { resource.isLoaded.not }) { failure = "the server '%' has no VEP plugin".format(server.name) };
+		^resource
+	}
+
+	prLoadKernel { |path, start, frames, options|
+		var kernel = this.prAwait(VEPKernel.read(server, path, start, frames, onError: { |cause| failure = cause }, options: options));
+		if(failure.isNil and: { #[1, 2, 4].includes(kernel.numChannels).not }) {
+			failure = "%: % channels do not fit two ears".format(path, kernel.numChannels)
+		};
+		^kernel.id
+	}
+
+	// Opens a group's set once, so that a fault in it shows now and not at its cue.
+	prCheckSet { |path|
+		var options = piece.setOptions(path, checkMebibytes).put(\memory, checkMebibytes);
+		var set = this.prAwait(VEPSet.read(server, path, onError: { |cause| failure = cause }, options: options));
+		failure = failure ?? { this.prFaultOf(set) !? { |fault| "%: %".format(path, fault) } };
+		owned.pop.free
+	}
+
+	prFaultOf { |set|
+		var tail = piece.tail, headFrames = piece.config[\headResponseFrames];
+		var frames = (set.duration * set.sourceRate).round.asInteger;
+		^case
+		{ set.kind == \indexed } { "the names of its files give no directions; see VEP.soundFilePrefix" }
+		{ set.numChannels > 2 } { "its responses have % channels, not one for each ear".format(set.numChannels) }
+		{ tail.isNil } { nil }
+		{ set.sourceRate != tail[\sampleRate] } { "its sample rate is % Hz, but the tail's is % Hz".format(set.sourceRate, tail[\sampleRate]) }
+		{ frames < (headFrames - 1) } { "its % frames end before VEP.headResponseFrames, so the tail would not join them".format(frames) }
+	}
+}

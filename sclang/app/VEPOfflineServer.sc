@@ -1,0 +1,57 @@
+// Runs a non-real-time server on bundles that are in order of time. Unlike Score, it reports what went wrong.
+VEPOfflineServer {
+	var bundles, sampleRate, <options;
+
+	*new { |bundles, sampleRate = 48000, numChannels = 2|
+		var options = ServerOptions.new.numInputBusChannels_(0).numOutputBusChannels_(numChannels)
+		.numAudioBusChannels_(numChannels + 1024).loadDefs_(false).verbosity_(-1)
+		.ugenPluginsPath_(Server.default.options.ugenPluginsPath);
+		^super.newCopyArgs(bundles, sampleRate, options)
+	}
+
+	// The file appears only when it is complete and the server has had nothing to complain of.
+	write { |path, sampleFormat = "float", action, onError|
+		var stem = "%.%-%".format(path, thisProcess.pid, UniqueID.next);
+		var scorePath = stem ++ ".osc", logPath = stem ++ ".log", partPath = stem ++ ".part";
+		var extension = path.splitext[1].asString.toLower.asSymbol;
+		var command = [
+			Score.program, options.asOptionsString(0).replace("-u 0", ""),
+			"-N", VEPText.shellWord(scorePath), "_", VEPText.shellWord(partPath), sampleRate.asInteger,
+			(aif: "AIFF", aiff: "AIFF", caf: "CAF", w64: "W64", rf64: "RF64")[extension] ? "WAV", sampleFormat,
+			">", VEPText.shellWord(logPath), "2>&1"
+		];
+		this.prWriteScore(scorePath);
+		command.join(" ").unixCmd({ |status|
+			var problem = this.prComplaints(logPath) ?? { this.prKeep(status, partPath, path) };
+			[scorePath, logPath, partPath].do { |each| if(File.exists(each)) { File.delete(each) } };
+			if(problem.isNil) { action.value(path) } { onError.value("% was not rendered: %".format(path, problem)) }
+		}, false)
+	}
+
+	// Score.write would scale the times by the default clock's tempo.
+	prWriteScore { |path|
+		var file = File(path, "wb");
+		if(file.isOpen.not) { VEPInputError("cannot write to the folder %".format(path.dirname)).throw };
+		bundles.do { |bundle| var bytes = bundle.asRawOSC; file.write(bytes.size).write(bytes) };
+		file.close;
+	}
+
+	prComplaints { |logPath|
+		var lines = if(File.exists(logPath)) { File.readAllString(logPath).split($\n) } { [] };
+		lines = lines.select { |line| "\\Avep: |FAILURE|ERROR|[Ee]xception|could not|Couldn't".matchRegexp(line) };
+		^if(lines.notEmpty) { lines.keep(10).join("\n") }
+	}
+
+	// Gives the file its name, or returns why not.
+	prKeep { |status, partPath, path|
+		var file = SoundFile.openRead(partPath);
+		// sclang cannot rename a file.
+		var move = if(thisProcess.platform.name == \windows) { "move /y" } { "mv -f" };
+		file !? _.close;
+		^case
+		{ status != 0 or: { file.isNil } } { "the server ended with status %".format(status) }
+		{ file.numFrames < (bundles.last[0] * sampleRate - options.blockSize) } { "the file is incomplete; is the disk full?" }
+		{ File.exists(path) and: { File.type(path) == \directory } } { "that is a folder" }
+		{ [move, VEPText.shellWord(partPath), VEPText.shellWord(path)].join(" ").systemCmd != 0 } { "it cannot be replaced" }
+	}
+}

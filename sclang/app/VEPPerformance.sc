@@ -1,0 +1,82 @@
+// One live run through a piece, from one position until it is stopped.
+VEPPerformance {
+	// Time for the first sets to load the head's direction, and for the sound to fade out.
+	classvar warmUpSeconds = 0.1, fadeOutSeconds = 0.1;
+	var vep, patch, <position, onStart, onEnd;
+	var pool, conductor, responders, <levels, isStarting = false, isOver = false;
+
+	*new { |vep, patch, startSeconds, gains, onStart, onEnd|
+		^super.newCopyArgs(vep, patch, startSeconds, onStart, onEnd).prInit(gains)
+	}
+
+	groups { ^conductor.groups }
+
+	isLfeOn { ^conductor.isLfeOn }
+
+	sets { ^pool.sets.select(_.isLoaded) }
+
+	move { |track, group, path| conductor.move(track, group, path) }
+
+	set { |name, value| this.prSend(patch.setMessage(name, value)) }
+
+	// Fades out, frees everything, and calls `action`.
+	stop { |action|
+		this.prDetach;
+		this.prSend(patch.fadeOutMessage);
+		SystemClock.sched(fadeOutSeconds, { this.free; action.value; nil })
+	}
+
+	free {
+		this.prDetach;
+		// Cmd-period may have freed the group already.
+		if(vep.server.serverRunning) { vep.server.sendBundle(nil, ['/error', -1], ['/n_free', patch.group]) };
+		pool.releaseAll;
+	}
+
+	prInit { |gains|
+		var server = vep.server;
+		levels = Dictionary.new;
+		pool = VEPSetPool(patch.piece, { |path, options, done|
+			var answer = { |id| done.(id); this.prStartWhenReady };
+			VEPSet.read(server, path, { |set| answer.(set.id) }, { answer.(nil) }, options)
+		}, { |set| if(server.serverRunning) { set.free } });
+		patch.prepareBundles(server.defaultGroupID, position, gains).do { |bundle| server.listSendBundle(nil, bundle) };
+		responders = [
+			'/vep/clock' -> { |message| if(message[1] == patch.clock) { this.prTick(patch.secondsAt(message[3])) } },
+			'/vep/level' -> { |message| patch.meters[message[1]] !? { |meter| levels[meter] = message[3, 5..] } },
+			'/vep/cue' -> { |message| if(message[2] == patch.cueReplyID and: { message[4] > message[3] }) { this.prLate(message) } }
+		].collect { |pair| OSCFunc(pair.value, pair.key, server.addr).fix };
+		conductor = VEPConductor(patch, pool, this.prSend(_), true, position);
+		conductor.prepare;
+	}
+
+	prSend { |message| vep.server.listSendMsg(message) }
+
+	prDetach {
+		isOver = true;
+		conductor.stop;
+		responders.do(_.free);
+		responders = nil;
+	}
+
+	prStartWhenReady {
+		if(isOver or: isStarting or: { conductor.isReady.not }) { ^this };
+		isStarting = true;
+		SystemClock.sched(warmUpSeconds, {
+			if(isOver.not) { this.prSend(patch.startMessage); onStart.value };
+			nil
+		})
+	}
+
+	prTick { |seconds|
+		position = seconds;
+		conductor.advance(seconds);
+		if(seconds >= patch.piece.duration) { onEnd.value }
+	}
+
+	prLate { |message|
+		vep.prCountLateCue;
+		"VEP: the cue at % s came % s late; a longer VEP.lookAhead gives its set more time to open".format(
+			*patch.secondsAt([message[3], message[4] - message[3]]).round(0.001)).warn
+	}
+}

@@ -1,0 +1,73 @@
+// The sets that are open, each with an equal share of the piece's memory.
+VEPSetPool {
+	classvar minShareMebibytes = 4;
+	var piece, openSet, freeSet, <numSlots, entries;
+
+	// `openSet` takes a path, the keys, and a function to call with the set's id or with nil if it
+	// failed. It returns what `freeSet` takes.
+	*new { |piece, openSet, freeSet| ^super.newCopyArgs(piece, openSet, freeSet).prInit }
+
+	// How long a set stays open after a track has left it.
+	*lingerSeconds { |piece| ^piece.config[\fadeTime] + 0.25 }
+
+	shareMebibytes { ^piece.mebibytes / numSlots }
+
+	size { ^entries.size }
+
+	sets { ^entries.values.collect(_[\set]) }
+
+	// Opens the set unless it is open already. Returns false if that would make more than `limit`.
+	acquire { |path, limit, action|
+		var entry = entries[path];
+		if(entry.isNil) {
+			if(entries.size >= limit) { ^false };
+			entry = (holders: 0);
+			entries[path] = entry;
+			entry[\set] = openSet.(path, piece.setOptions(path, this.shareMebibytes), { |id|
+				entry[\id] = id ? \failed;
+				action.value
+			})
+		};
+		entry[\holders] = entry[\holders] + 1;
+		^true
+	}
+
+	// The id, \failed, or nil while the set is opening.
+	idAt { |path| ^entries[path][\id] }
+
+	release { |path|
+		var entry = entries[path];
+		entry[\holders] = entry[\holders] - 1;
+		if(entry[\holders] == 0) { freeSet.(entries.removeAt(path)[\set]) }
+	}
+
+	releaseAll {
+		this.sets.do(freeSet);
+		entries.clear;
+	}
+
+	// A slot for each set that the score holds at once, and one for each track to be moved by hand.
+	// A very dense score gets fewer, and so opens its sets later, rather than shares too small to use.
+	prInit {
+		var least = 3 * piece.numTracks;
+		var most = max(least, (piece.mebibytes / minShareMebibytes).asInteger);
+		entries = Dictionary.new;
+		numSlots = (this.prMostAtOnce + piece.numTracks).clip(least, most);
+	}
+
+	prMostAtOnce {
+		var changes = [], holders = Bag.new, most = 0;
+		piece.score.tracks.do { |rows|
+			rows.do { |row, i|
+				var path = piece.groupPaths[row[\group]];
+				changes = changes.add([if(i == 0) { -inf } { row[\onset] - piece.config[\lookAhead] }, \add, path]);
+				rows[i + 1] !? { |next| changes = changes.add([next[\onset] + VEPSetPool.lingerSeconds(piece), \remove, path]) }
+			}
+		};
+		changes.sort { |a, b| a[0] <= b[0] }.do { |change|
+			holders.perform(change[1], change[2]);
+			most = max(most, holders.contents.size)
+		};
+		^most
+	}
+}
