@@ -55,8 +55,10 @@ impl Jack {
 }
 
 fn claim_name() -> Option<(String, File)> {
-    (0..NAMES).find_map(|index| {
-        let name = format!("vep-test-{index}");
+    // A jackd that outlived a killed run holds its name but not the lock, so each try starts elsewhere.
+    let first = fastrand::usize(..NAMES);
+    (first..first + NAMES).find_map(|index| {
+        let name = format!("vep-test-{}", index % NAMES);
         // Not the temporary folder, which can differ between two runs that share JACK's registry.
         let path = format!("/tmp/{name}.lock");
         let lock = File::open(&path).or_else(|_| File::create(&path)).ok()?;
