@@ -61,4 +61,16 @@ impl Stopwatch {
         let warm_up = (taps / BLOCK_FRAMES + 1).next_multiple_of(PASS_BLOCKS);
         Ok(Profile::of_passes(&self.times(score, warm_up + PASSES * PASS_BLOCKS)?.blocks[warm_up..], PASS_BLOCKS))
     }
+
+    /// Like `profile`, over several renders of each score. They take turns, so that a busy spell
+    /// on the machine does not fall on one alone.
+    pub fn compare<const COUNT: usize>(&self, scores: [(&Score, usize); COUNT]) -> Result<[Profile; COUNT]> {
+        let mut times = [const { Vec::new() }; COUNT];
+        for _ in 0..PASSES {
+            for ((score, taps), times) in scores.iter().zip(&mut times) {
+                times.extend(self.profile(score, *taps)?.0);
+            }
+        }
+        Ok(times.map(|times| Profile::of_passes(&times, PASS_BLOCKS)))
+    }
 }

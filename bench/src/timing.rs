@@ -62,7 +62,7 @@ pub fn cpu_per_block<const COUNT: usize>(mut subjects: [&mut dyn Subject; COUNT]
             *best = best.min(micros(process_cpu_time() - before) / PASS_BLOCKS as f64);
         }
         let seconds = start.elapsed().as_secs_f64();
-        if (round + 1 >= PASSES && seconds > 0.5) || seconds > 20.0 {
+        if (round + 1 >= PASSES && seconds > 3.0) || seconds > 20.0 {
             break;
         }
     }

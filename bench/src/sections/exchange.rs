@@ -4,7 +4,7 @@ use super::server::{convolution, prepare_part_conv, with_kernel};
 use crate::report::{Report, count, figure};
 use crate::stopwatch::Stopwatch;
 use crate::subjects::noise;
-use crate::timing::{BLOCK_FRAMES, PASS_BLOCKS, PASSES, Profile, median, time};
+use crate::timing::{BLOCK_FRAMES, PASS_BLOCKS, PASSES, median, time};
 use anyhow::Result;
 use vep_harness::{OscMessage, Score, msg, vep};
 
@@ -12,7 +12,8 @@ pub fn run(report: &mut Report) -> Result<()> {
     let stopwatch = Stopwatch::new()?;
     let mut rows = Vec::new();
     for (taps, other_taps) in [(8_192, 8_192), (131_072, 131_072), (480_000, 480_000), (131_072, 48_000)] {
-        let (steady, fading) = (exchanges(&stopwatch, taps, None)?, exchanges(&stopwatch, taps, Some(other_taps))?);
+        let [steady, fading] = [None, Some(other_taps)].map(|other_taps| exchanges(&stopwatch, taps, other_taps));
+        let [steady, fading] = stopwatch.compare([(&steady, taps), (&fading, taps)])?;
         let name = format!("{} and {} taps", count(taps), count(other_taps));
         report.at_most(
             format!("Worst block with fades over that without, {name}"),
@@ -27,7 +28,7 @@ pub fn run(report: &mut Report) -> Result<()> {
 }
 
 /// Each pass fades to another kernel and back, if there is one.
-fn exchanges(stopwatch: &Stopwatch, taps: usize, other_taps: Option<usize>) -> Result<Profile> {
+fn exchanges(stopwatch: &Stopwatch, taps: usize, other_taps: Option<usize>) -> Score {
     let mut score = with_kernel(stopwatch, taps);
     score.play(&convolution(), 1000, &[]);
     if let Some(other_taps) = other_taps {
@@ -37,7 +38,7 @@ fn exchanges(stopwatch: &Stopwatch, taps: usize, other_taps: Option<usize>) -> R
             score.at(half * PASS_BLOCKS / 2 * BLOCK_FRAMES, msg!("/n_set", 1000, "kernel", 1 + half % 2));
         }
     }
-    stopwatch.profile(&score, taps)
+    score
 }
 
 /// Offline, since a live server rounds every command up to its callbacks. Each figure is a render

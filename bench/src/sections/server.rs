@@ -5,7 +5,7 @@ use crate::plot;
 use crate::report::{Report, count, figure};
 use crate::stopwatch::Stopwatch;
 use crate::subjects::noise;
-use crate::timing::{BLOCK_FRAMES, Profile, median};
+use crate::timing::{BLOCK_FRAMES, median};
 use anyhow::Result;
 use std::path::Path;
 use vep_harness::{OscMessage, Score, SynthDef, msg, signals, vep};
@@ -18,10 +18,11 @@ pub fn run(report: &mut Report) -> Result<()> {
     for taps in LENGTHS {
         let mut score = with_kernel(&stopwatch, taps);
         score.play(&convolution(), 1000, &[]);
-        let mut lines = vec![("VEPConvolution".to_owned(), stopwatch.profile(&score, taps)?)];
-        for fft_size in [256, 2048] {
-            lines.push((format!("PartConv, fftsize {fft_size}"), part_conv(&stopwatch, taps, fft_size)?));
-        }
+        let [short, long] = [256, 2048].map(|fft_size| part_conv(&stopwatch, taps, fft_size));
+        // PartConv's work does not depend on how much input it has had.
+        let profiles = stopwatch.compare([(&score, taps), (&short, 0), (&long, 0)])?;
+        let names = ["VEPConvolution", "PartConv, fftsize 256", "PartConv, fftsize 2048"].map(String::from);
+        let lines: Vec<_> = names.into_iter().zip(profiles).collect();
         let cells = lines.iter().map(|(_, blocks)| format!("{} / {}", figure(blocks.mean()), figure(blocks.worst())));
         rows.push([count(taps)].into_iter().chain(cells).collect::<Vec<_>>());
         if taps == PLOTTED_TAPS {
@@ -72,14 +73,14 @@ pub fn prepare_part_conv(buffer: usize, path: &Path, taps: usize, fft_size: usiz
     ]
 }
 
-fn part_conv(stopwatch: &Stopwatch, taps: usize, fft_size: usize) -> Result<Profile> {
+fn part_conv(stopwatch: &Stopwatch, taps: usize, fft_size: usize) -> Score {
     let mut score = stopwatch.score();
     for message in prepare_part_conv(10, &score.wav("response.wav", &[noise(2, taps)]), taps, fft_size) {
         score.send(message);
     }
     let def = Stopwatch::around("part-conv", |def, noise| drop(def.ar("PartConv", signals![noise, fft_size, 10], 1)));
-    // Its work does not depend on how much input it has had.
-    stopwatch.profile(score.play(&def, 1000, &[]), 0)
+    score.play(&def, 1000, &[]);
+    score
 }
 
 /// Medians over synths that live for one block each.

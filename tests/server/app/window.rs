@@ -18,8 +18,8 @@ fn the_window_drives_the_piece_and_shows_it() {
         var shows = { |texts| ~waitUntil.({ views[\groups].collect(_.string) == texts }, texts.asString) };
         // A LevelIndicator does not tell its value, so this looks at it.
         var isLit = { |meter, fraction|
-            var point = meter.mapToGlobal(meter.bounds.width * fraction @ 7) - gui.window.view.mapToGlobal(0 @ 0);
-            var image = Image.fromWindow(gui.window), colour = image.getColor(point.x.asInteger, point.y.asInteger);
+            var image = Image.fromWindow(meter, meter.bounds.moveTo(0, 0));
+            var colour = image.getColor((image.width * fraction).asInteger, 7);
             image.free;
             colour.green > (colour.blue + 0.3)
         };
