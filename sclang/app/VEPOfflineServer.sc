@@ -51,7 +51,7 @@ VEPOfflineServer {
 		^case
 		{ status != 0 or: { file.isNil } } { "the server ended with status %".format(status) }
 		{ file.numFrames < (bundles.last[0] * sampleRate - options.blockSize) } { "the file is incomplete; is the disk full?" }
-		{ File.exists(path) and: { File.type(path) == \directory } } { "that is a folder" }
+		{ VEPText.isFolder(path) } { "that is a folder" }
 		{ [move, VEPText.shellWord(partPath), VEPText.shellWord(path)].join(" ").systemCmd != 0 } { "it cannot be replaced" }
 	}
 }

@@ -52,7 +52,7 @@ VEPPiece {
 		var options = (memory: mebibytes);
 		config[\headResponseFrames] !? { |frames| options[\frames] = frames.asInteger };
 		tail !? { options[\crossfade] = tail[\fadeFrames] };
-		if(config[\soundFilePrefix].notNil and: { File.type(path) == \directory }) {
+		if(config[\soundFilePrefix].notNil and: { VEPText.isFolder(path) }) {
 			options[\pattern] = config[\soundFilePrefix] ++ "{yaw}_{pitch}"
 		};
 		config[\setOptions] !? { |extra| extra.keysValuesDo { |key, value| options[key.asSymbol] = value } };

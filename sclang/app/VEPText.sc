@@ -34,6 +34,9 @@ VEPText {
 		^result
 	}
 
+	// Also for a link to one, which File.type calls a link.
+	*isFolder { |path| ^File.exists(path) and: { File.type(File.realpath(path)) == \directory } }
+
 	// An absolute path. A relative one starts from `folder`, or else from the working directory.
 	*resolve { |path, folder|
 		path = path.asString;
@@ -57,7 +60,7 @@ VEPText {
 	*prBytes { |path|
 		var file, bytes;
 		if(File.exists(path).not) { VEPInputError("%: no such file".format(path)).throw };
-		if(File.type(path) == \directory) { VEPInputError("%: this is a folder".format(path)).throw };
+		if(this.isFolder(path)) { VEPInputError("%: this is a folder".format(path)).throw };
 		if(File.fileSize(path).inclusivelyBetween(0, maxMebibytes << 20).not) {
 			VEPInputError("%: larger than % MiB".format(path, maxMebibytes)).throw
 		};

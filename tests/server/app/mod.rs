@@ -58,4 +58,11 @@ fn write_telling_groups(sclang: &Sclang) {
     for (group, quarters) in [("a", 1.0), ("b", 2.0), ("c", 3.0)] {
         write_group(sclang, group, &ring(10), |yaw, _| [vec![quarters / 4.0], vec![yaw_gain(yaw)]]);
     }
+    // A group may be a link to a folder elsewhere.
+    #[cfg(unix)]
+    {
+        let (link, elsewhere) = (sclang.folder().join("rooms/b"), sclang.folder().join("elsewhere"));
+        fs::rename(&link, &elsewhere).unwrap();
+        std::os::unix::fs::symlink(elsewhere, link).unwrap();
+    }
 }
