@@ -27,16 +27,18 @@ pub fn run(report: &mut Report) -> Result<()> {
     Ok(())
 }
 
-/// Each pass fades to another kernel and back, if there is one.
+/// Each pass fades to another kernel and back, if there is one. Without one the score has the same
+/// messages, since the offline server's file access for each slows the block that follows.
 fn exchanges(stopwatch: &Stopwatch, taps: usize, other_taps: Option<usize>) -> Score {
     let mut score = with_kernel(stopwatch, taps);
     score.play(&convolution(), 1000, &[]);
     if let Some(other_taps) = other_taps {
         let path = score.wav("other.wav", &[noise(3, other_taps)]);
         score.send(vep!("read", 2, path));
-        for half in 0..2 * (PASSES + taps / BLOCK_FRAMES / PASS_BLOCKS + 1) {
-            score.at(half * PASS_BLOCKS / 2 * BLOCK_FRAMES, msg!("/n_set", 1000, "kernel", 1 + half % 2));
-        }
+    }
+    for half in 0..2 * (PASSES + taps / BLOCK_FRAMES / PASS_BLOCKS + 1) {
+        let id = if other_taps.is_some() { 1 + half % 2 } else { 1 };
+        score.at(half * PASS_BLOCKS / 2 * BLOCK_FRAMES, msg!("/n_set", 1000, "kernel", id));
     }
     score
 }
