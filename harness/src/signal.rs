@@ -92,3 +92,21 @@ pub fn assert_close(actual: &[f32], expected: &[f64], limit_db: f64) {
         );
     }
 }
+
+/// The largest difference in level between two responses at 48 kHz, over the third-octaves from 50 Hz to 16 kHz.
+pub fn third_octave_error_db(actual: &[f32], expected: &[f32]) -> f64 {
+    let size = (2 * actual.len().max(expected.len())).max(1 << 16).next_power_of_two();
+    let fft = FftPlannerScalar::new().plan_fft_forward(size);
+    let [actual, expected] = [actual, expected].map(|signal| {
+        let mut bins: Vec<_> = widen(signal).into_iter().map(Complex64::from).collect();
+        bins.resize(size, Complex64::ZERO);
+        fft.process(&mut bins);
+        bins
+    });
+    let error = |band: i32| {
+        let edge = |side: f64| (1000.0 * 10f64.powf((f64::from(band) + side) / 10.0) / 48_000.0 * size as f64) as usize;
+        let energy = |bins: &[Complex64]| bins[edge(-0.5)..edge(0.5)].iter().map(Complex64::norm_sqr).sum::<f64>();
+        (10.0 * (energy(&actual) / energy(&expected)).log10()).abs()
+    };
+    (-13..=12).map(error).max_by(f64::total_cmp).expect("there are bands")
+}

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::{Result, paths, text};
+use crate::{Result, SoundFile, paths, text};
 
 const HDF5_SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
 
@@ -35,6 +35,19 @@ pub(crate) fn detect(path: &Path) -> Result<Format> {
     } else {
         Format::OtherText
     })
+}
+
+/// Whether a path is better opened as a set than as one response, for those who must guess.
+pub fn holds_set(path: &Path) -> Result<bool> {
+    let path = &paths::expand_home(path);
+    Ok(path.is_dir()
+        || match detect(path)? {
+            Format::Sofa => true,
+            Format::Jconvolver => false,
+            Format::OtherText => SoundFile::open(path).is_err(),
+            // A SoundScape Renderer file.
+            Format::Sound => SoundFile::open(path)?.channels() == 720,
+        })
 }
 
 pub(crate) fn has_extension(path: &Path, extensions: &[&str]) -> bool {

@@ -2,7 +2,7 @@
 
 mod value;
 
-use value::Pair;
+pub(crate) use value::Pair;
 pub use value::Value;
 
 use crate::Result;

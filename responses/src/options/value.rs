@@ -28,7 +28,7 @@ impl fmt::Display for Value<'_> {
 
 /// A value together with its key, which every message names.
 #[derive(Clone, Copy)]
-pub(super) struct Pair<'a> {
+pub(crate) struct Pair<'a> {
     pub key: &'a str,
     pub value: Value<'a>,
 }

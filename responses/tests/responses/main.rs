@@ -1,9 +1,11 @@
 //! Reading, shaping and opening sets, through the crate's public interface.
 
+mod analysis;
 mod folders;
 mod fuzz;
 mod jconvolver;
 mod lists;
+mod measuring;
 mod properties;
 mod resampling;
 mod shaping;

@@ -1,0 +1,228 @@
+//! From a recording to the response.
+
+use std::f64::consts::LN_2;
+use std::ops::Range;
+
+use super::inverse::Inverse;
+use super::{Excitation, fade, recognise};
+use crate::analysis::{MAX_RANGE_DB, decibels};
+use crate::error::refuse;
+use crate::options::Pair;
+use crate::response::check_finite;
+use crate::{Response, Result, Value, limits};
+
+/// With less than this, T30 cannot be measured.
+pub const POOR_SNR_DB: f64 = 45.0;
+pub const MAX_HARMONIC: usize = 5;
+const FULL_SCALE: f32 = 0.999;
+/// Less than the smallest step of a 24-bit converter.
+const SILENT_PEAK: f32 = 1e-7;
+/// The direct sound is the first within 20 dB of the peak, as in ISO 3382.
+const ARRIVAL_SHARE: f32 = 0.1;
+const LONGEST_RISE_SECONDS: f64 = 1.0;
+/// What `trim` leaves before the direct sound.
+const LEAD_SECONDS: f64 = 0.002;
+/// The signal of the signal-to-noise ratio is the loudest stretch of this length.
+const SIGNAL_SECONDS: f64 = 0.01;
+
+/// How to cut the response. By default it keeps its delay, and lasts as long as the recording allows.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Deconvolution {
+    trim: bool,
+    seconds: Option<f64>,
+    fade_seconds: f64,
+    force: bool,
+}
+
+/// The response to one harmonic of the sweep.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Harmonic {
+    /// 2 for the octave.
+    pub order: usize,
+    /// Its energy relative to the linear response's, noise included.
+    pub level_db: f64,
+    pub response: Response,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Measurement {
+    pub response: Response,
+    /// Empty unless the sweep is exponential.
+    pub harmonics: Vec<Harmonic>,
+    pub repeats: usize,
+    /// From the start of the recording to the first direct sound, less any silence before the sweep.
+    pub delay_frames: i64,
+    /// Of each channel: how far the end of the response lies below its loudest part.
+    pub snr_db: Vec<f64>,
+    /// Samples of the recording at full scale or beyond.
+    pub clipped_samples: usize,
+}
+
+impl Measurement {
+    /// The channel with the worst signal-to-noise ratio, and that ratio.
+    pub fn noisiest(&self) -> (usize, f64) {
+        self.snr_db.iter().copied().enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0, 0.0))
+    }
+}
+
+impl Deconvolution {
+    pub const KEYS: &[&str] = &["trim", "length", "fade", "force"];
+
+    /// Takes one `key value` pair.
+    pub fn set(&mut self, key: &str, value: Value) -> Result<()> {
+        let pair = Pair { key, value };
+        match key {
+            "trim" => self.trim = pair.switch()?,
+            "length" => self.seconds = Some(pair.number(0.001..=3600.0, "0.001 to 3600 seconds")?),
+            "fade" => self.fade_seconds = pair.number(0.0..=3600.0, "0 to 3600 seconds")?,
+            "force" => self.force = pair.switch()?,
+            _ => refuse!("unknown key {key:?}; the keys are {}", Self::KEYS.join(", ")),
+        }
+        Ok(())
+    }
+
+    /// Every channel is treated alike, so their relative delay and level stay.
+    pub fn run(&self, recording: &Response, played: &Excitation) -> Result<Measurement> {
+        check_recording(recording, played)?;
+        let rate = recording.sample_rate;
+        let frames_of = |seconds: f64| (seconds * rate).round() as usize;
+        let mut lags = averaged_lags(recording, played)?;
+        let peaks: Vec<_> = lags.iter().map(|channel| strongest(channel)).collect();
+        let loudest = (0..lags.len()).max_by(|&a, &b| peaks[a].1.total_cmp(&peaks[b].1)).unwrap_or(0);
+        if !self.force {
+            recognise::check_sweep(&lags[loudest], rate)?;
+        }
+
+        // How far the second harmonic lies ahead of the linear response.
+        let growth_frames = played.growth_frames();
+        let clear_frames = growth_frames.map_or(frames_of(0.1), |growth| (growth * LN_2) as usize);
+        let arrive = |(channel, &peak): (&Vec<f32>, _)| arrival(channel, peak, clear_frames / 2, frames_of(LONGEST_RISE_SECONDS));
+        let arrivals: Vec<_> = lags.iter().zip(&peaks).map(arrive).collect();
+        // The index of no delay, and the first at which the recording lacks the end of the last sweep.
+        let zero = played.sweep.len() + played.lead_frames;
+        let mut end = (lags[0].len() + 1).saturating_sub(played.sounding_frames + (played.repeats - 1) * played.period_frames);
+        if end <= peaks[loudest].0 {
+            refuse!("the recording stops {:.2} s before the sweep has ended", (peaks[loudest].0 + 1 - end) as f64 / rate);
+        }
+        if played.repeats > 1 {
+            // The distortion of the next repeat follows.
+            end = end.min(arrivals[loudest] + played.period_frames - played.sounding_frames);
+        }
+        let signal_frames = frames_of(SIGNAL_SECONDS).max(1);
+        let snr = |(channel, &arrival): (&Vec<f32>, &usize)| snr_db(&channel[arrival.min(end)..end], signal_frames);
+        let snr_db: Vec<_> = lags.iter().zip(&arrivals).map(snr).collect();
+        // A channel with nothing but noise peaks anywhere, and has no say in where the response starts.
+        let is_heard = |&channel: &usize| {
+            channel == loudest || (peaks[channel].1 > 0.0 && stands_out(&lags[channel], peaks[channel].1))
+        };
+        let heard: Vec<_> = (0..lags.len()).filter(is_heard).collect();
+        let first = heard.iter().map(|&channel| arrivals[channel]).min().unwrap_or(zero);
+
+        let lead_frames = frames_of(LEAD_SECONDS);
+        let is_trimmed = self.trim || first < zero;
+        let start = if is_trimmed { first.saturating_sub(lead_frames) } else { zero };
+        let range = start..self.seconds.map_or(end, |seconds| end.min(start + frames_of(seconds).max(1)));
+        if range.end <= first {
+            refuse!("the length ends before the direct sound, at {:.3} s; trim the delay", (first - start) as f64 / rate);
+        }
+        let mut harmonics = Vec::new();
+        if let Some(growth_frames) = growth_frames {
+            harmonics = cut_harmonics(&lags, first, end, growth_frames, rate)?;
+            // After a long delay they would lie inside the response.
+            for &channel in &heard {
+                let gate = arrivals[channel].saturating_sub(clear_frames / 2);
+                lags[channel][..gate].fill(0.0);
+                fade(&mut lags[channel][gate..], clear_frames / 8, 0);
+            }
+        }
+        let fade_in_frames = if is_trimmed { lead_frames / 2 } else { 0 };
+        Ok(Measurement {
+            response: cut(&lags, range.clone(), fade_in_frames, frames_of(self.fade_seconds).min(range.len()), rate)?,
+            harmonics,
+            repeats: played.repeats,
+            delay_frames: first as i64 - zero as i64,
+            snr_db,
+            clipped_samples: recording.channels.iter().flatten().filter(|sample| sample.abs() >= FULL_SCALE).count(),
+        })
+    }
+}
+
+fn check_recording(recording: &Response, played: &Excitation) -> Result<()> {
+    let (rate, sweep_rate) = (recording.sample_rate, played.sample_rate);
+    if rate != sweep_rate {
+        refuse!("the recording has a sample rate of {rate} Hz, but the sweep {sweep_rate} Hz; convert one of them");
+    }
+    check_finite(&recording.channels, 0)?;
+    if recording.peak() < SILENT_PEAK {
+        refuse!("the recording is silent");
+    }
+    let needed = played.sounding_frames + (played.repeats - 1) * played.period_frames;
+    if recording.frames() < needed {
+        let [has, needs] = [recording.frames(), needed].map(|frames| frames as f64 / rate);
+        refuse!("the recording lasts {has:.2} s, but the sweep {needs:.2} s: it is cut short, or not of this sweep");
+    }
+    Ok(())
+}
+
+/// Averaging after the deconvolution needs no knowledge of the delay.
+fn averaged_lags(recording: &Response, played: &Excitation) -> Result<Vec<Vec<f32>>> {
+    let mut inverse = Inverse::new(&played.sweep, recording.frames())?;
+    let average = |channel: &Vec<f32>| {
+        let mut lags = inverse.apply(channel)?;
+        if played.repeats > 1 {
+            for lag in 0..lags.len() {
+                let copies = lags[lag..].iter().step_by(played.period_frames).take(played.repeats);
+                lags[lag] = copies.sum::<f32>() / played.repeats as f32;
+            }
+        }
+        Ok(lags)
+    };
+    recording.channels.iter().map(average).collect()
+}
+
+fn strongest(samples: &[f32]) -> (usize, f32) {
+    samples.iter().map(|sample| sample.abs()).enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0, 0.0))
+}
+
+/// Whether the peak is more than noise would reach.
+fn stands_out(samples: &[f32], peak: f32) -> bool {
+    f64::from(peak).powi(2) > 200.0 * energy(samples) / samples.len() as f64
+}
+
+/// Walks back from the peak for as long as loud samples follow each other within `gap_frames`.
+fn arrival(samples: &[f32], (top, peak): (usize, f32), gap_frames: usize, longest_frames: usize) -> usize {
+    let loud = (top.saturating_sub(longest_frames)..top).rev().filter(|&frame| samples[frame].abs() > ARRIVAL_SHARE * peak);
+    loud.fold(top, |first, frame| if first - frame <= gap_frames { frame } else { first })
+}
+
+fn energy(samples: &[f32]) -> f64 {
+    samples.iter().map(|&sample| f64::from(sample).powi(2)).sum()
+}
+
+fn snr_db(samples: &[f32], signal_frames: usize) -> f64 {
+    let signal = samples.chunks(signal_frames).map(energy).fold(0.0, f64::max) / signal_frames as f64;
+    let last_tenth = &samples[samples.len() * 9 / 10..];
+    if signal > 0.0 { decibels(signal * last_tenth.len() as f64 / energy(last_tenth)).clamp(0.0, MAX_RANGE_DB) } else { 0.0 }
+}
+
+fn cut(lags: &[Vec<f32>], range: Range<usize>, in_frames: usize, out_frames: usize, rate: f64) -> Result<Response> {
+    let mut channels = lags.iter().map(|channel| limits::copied(&channel[range.clone()])).collect::<Result<Vec<_>>>()?;
+    channels.iter_mut().for_each(|channel| fade(channel, in_frames, out_frames));
+    Ok(Response::new(rate, channels))
+}
+
+/// An exponential sweep reaches n times its frequency a fixed time later, so harmonic n lies that far ahead.
+fn cut_harmonics(lags: &[Vec<f32>], first: usize, end: usize, growth_frames: f64, rate: f64) -> Result<Vec<Harmonic>> {
+    let lead_frames = (0.02 * growth_frames) as usize;
+    let start = |order: usize| first.saturating_sub((growth_frames * (order as f64).ln()) as usize + lead_frames);
+    let energy_in = |range: Range<usize>| lags.iter().map(|channel| energy(&channel[range.clone()])).sum::<f64>();
+    let linear = energy_in(start(1)..end);
+    let harmonic = |order: usize| {
+        let range = start(order)..start(order - 1);
+        let level_db = decibels(energy_in(range.clone()) / linear).max(-MAX_RANGE_DB);
+        Ok(Harmonic { order, level_db, response: cut(lags, range, lead_frames / 2, lead_frames, rate)? })
+    };
+    (2..=MAX_HARMONIC).take_while(|&order| start(order) > 0).map(harmonic).collect()
+}

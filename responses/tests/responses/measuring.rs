@@ -1,0 +1,176 @@
+//! Sweeps and their deconvolution.
+
+use vep_harness::{convolve, decaying_noise, impulse, noise, peak, third_octave_error_db};
+use vep_responses::measure::{Deconvolution, Excitation, Measurement, POOR_SNR_DB, Sweep};
+use vep_responses::{Response, Result, Value};
+
+const RATE: f64 = 48_000.0;
+type Keys<'a> = &'a [(&'a str, &'a str)];
+
+fn sweep(keys: Keys) -> Vec<f32> {
+    let mut sweep = Sweep::default();
+    for (key, value) in [("duration", "1.5"), ("gap", "0.6")].iter().chain(keys) {
+        sweep.set(key, Value::Text(value)).unwrap();
+    }
+    sweep.samples(RATE).unwrap()
+}
+
+/// `played` through a room, with white noise so far below the level of the recording while the sweep sounds.
+fn record(played: &[f32], room: &[f32], noise_db: f64, seed: u64) -> Vec<f32> {
+    let clean = convolve(played, room);
+    let sounding = played.iter().filter(|sample| **sample != 0.0).count();
+    let power = clean.iter().map(|sample| sample * sample).sum::<f64>() / sounding as f64;
+    let gain = (3.0 * power).sqrt() * 10f64.powf(noise_db / 20.0);
+    clean.iter().zip(noise(seed, played.len())).map(|(sample, noise)| (sample + gain * f64::from(noise)) as f32).collect()
+}
+
+fn deconvolve(played: &[f32], recording: Vec<Vec<f32>>, keys: Keys) -> Result<Measurement> {
+    let mut options = Deconvolution::default();
+    keys.iter().try_for_each(|(key, value)| options.set(key, Value::Text(value)))?;
+    options.run(&Response::new(RATE, recording), &Excitation::new(&Response::new(RATE, vec![played.to_vec()]))?)
+}
+
+fn loudest_frame(samples: &[f32]) -> usize {
+    samples.iter().position(|sample| sample.abs() == peak(samples)).unwrap()
+}
+
+fn delayed(frames: usize, samples: &[f32]) -> Vec<f32> {
+    [&vec![0.0; frames], samples].concat()
+}
+
+#[test]
+fn a_room_comes_back_within_half_a_decibel_in_every_third_octave() {
+    let kinds: [Keys; 4] = [&[], &[("kind", "linear")], &[("to", "20000")], &[("repeats", "3")]];
+    for (seed, keys) in (0..12).zip(kinds.iter().cycle()) {
+        let room = match seed / 4 {
+            0 => impulse(0, 1),
+            1 => decaying_noise(seed, 20_000),
+            _ => delayed(700, &decaying_noise(seed, 3000)),
+        };
+        let played = sweep(keys);
+        let measured = deconvolve(&played, vec![record(&played, &room, -60.0, seed + 100)], &[]).unwrap();
+        let error = third_octave_error_db(&measured.response.channels[0], &room);
+        println!("seed {seed}, {keys:?}: {error:.3} dB");
+        assert!(error < 0.5, "seed {seed}, {keys:?}: {error} dB");
+        assert!(measured.noisiest().1 > POOR_SNR_DB, "{:?}", measured.snr_db);
+    }
+}
+
+#[test]
+fn the_far_ear_stays_30_samples_later_and_15_db_lower() {
+    let played = sweep(&[]);
+    let far: Vec<_> = impulse(5030, 5031).iter().map(|tap| tap * 10f32.powf(-15.0 / 20.0)).collect();
+    let ears = vec![record(&played, &impulse(5000, 5001), -60.0, 1), record(&played, &far, -60.0, 2)];
+    for (keys, start) in [(&[][..], 5000), (&[("trim", "1")], 96)] {
+        let measured = deconvolve(&played, ears.clone(), keys).unwrap();
+        let [near, far] = &measured.response.channels[..] else { panic!("two channels went in") };
+        assert_eq!((measured.delay_frames, loudest_frame(near), loudest_frame(far)), (5000, start, start + 30));
+        assert!((20.0 * (peak(far) / peak(near)).log10() + 15.0).abs() < 0.01);
+    }
+}
+
+#[test]
+fn distortion_is_set_apart_even_after_a_long_delay() {
+    let played = sweep(&[("level", "0"), ("to", "8000"), ("gap", "1.2")]);
+    // A second harmonic at -26 dB and a third at -40 dB, by Chebyshev's polynomials.
+    let bend = |&x: &f32| 0.5 * (x + 0.05 * 2.0 * x * x + 0.01 * (4.0 * x * x * x - 3.0 * x));
+    let distorted: Vec<_> = played.iter().map(bend).collect();
+    let measured = deconvolve(&played, vec![record(&distorted, &impulse(30_000, 30_001), -90.0, 1)], &[]).unwrap();
+    let levels: Vec<_> = measured.harmonics.iter().map(|harmonic| harmonic.level_db).collect();
+    assert!((levels[0] + 26.0).abs() < 0.5 && (levels[1] + 40.0).abs() < 0.5 && levels[2] < -55.0, "{levels:?}");
+    let linear = &measured.response.channels[0];
+    assert!(peak(&linear[..29_000]) < 1e-3 * peak(linear));
+    let linear_sweep = sweep(&[("kind", "linear")]);
+    assert!(deconvolve(&linear_sweep, vec![linear_sweep.clone()], &[]).unwrap().harmonics.is_empty());
+}
+
+#[test]
+fn four_repeats_gain_6_db_wherever_the_recording_starts() {
+    let snr_db = |repeats, early_frames| {
+        let played = delayed(1000, &sweep(&[("repeats", repeats)]));
+        let recording = record(&delayed(early_frames, &played), &decaying_noise(1, 2000), -20.0, 2);
+        let measured = deconvolve(&played, vec![recording], &[]).unwrap();
+        assert_eq!(measured.repeats.to_string(), repeats);
+        assert!((measured.delay_frames - early_frames as i64).abs() < 5, "{}", measured.delay_frames);
+        measured.snr_db[0]
+    };
+    for early_frames in [0, 150_000] {
+        let gain = snr_db("4", early_frames) - snr_db("1", early_frames);
+        assert!((gain - 6.0).abs() < 1.0, "{gain} dB");
+    }
+}
+
+#[test]
+fn a_dithered_sweep_on_one_of_two_channels_is_as_good_as_a_clean_one() {
+    let (played, room) = (delayed(24_000, &sweep(&[("repeats", "2")])), decaying_noise(1, 9000));
+    let dither = |(x, noise): (&f32, f32)| (x * 32768.0 + noise).round() / 32768.0;
+    let saved: Vec<_> = played.iter().zip(noise(5, played.len())).map(dither).collect();
+    let excitation = Excitation::new(&Response::new(RATE, vec![vec![0.0; saved.len()], saved.clone()])).unwrap();
+    // The recorder was started after the player, though before the sweep.
+    let recording = record(&saved, &room, -60.0, 2)[10_000..].to_vec();
+    let measured = Deconvolution::default().run(&Response::new(RATE, vec![recording]), &excitation).unwrap();
+    assert!(third_octave_error_db(&measured.response.channels[0], &room) < 0.5);
+}
+
+#[test]
+fn length_and_fade_shape_the_end() {
+    let played = sweep(&[]);
+    let recording = vec![record(&played, &decaying_noise(1, 20_000), -60.0, 2)];
+    let whole = deconvolve(&played, recording.clone(), &[]).unwrap().response.channels.remove(0);
+    let cut = deconvolve(&played, recording, &[("length", "0.1"), ("fade", "0.05")]).unwrap().response.channels.remove(0);
+    assert_eq!((cut.len(), &cut[..2400]), (4800, &whole[..2400]));
+    assert!((cut[3600] / whole[3600] - 0.5).abs() < 0.01 && (cut[4799] / whole[4799]).abs() < 1e-4);
+}
+
+#[test]
+fn a_bad_recording_is_refused_with_its_cause() {
+    let (played, room) = (sweep(&[]), decaying_noise(1, 20_000));
+    let refusal = |recording: Vec<f32>| deconvolve(&played, vec![recording], &[]).err().map_or("accepted".into(), |e| e.to_string());
+    let through = |keys| record(&sweep(keys), &room, -60.0, 2);
+    let mut broken = through(&[]);
+    broken[9] = f32::NAN;
+    for (recording, cause) in [
+        (vec![0.0; played.len()], "silent"),
+        (noise(3, played.len()), "not in the recording"),
+        (impulse(40_000, played.len()), "not of this sweep"),
+        (through(&[("kind", "linear")]), "not of this sweep"),
+        (through(&[("duration", "1.7")]), "not of this sweep"),
+        (through(&[("duration", "1.2")]), "not of this sweep"),
+        (through(&[("from", "100")]), "not of this sweep"),
+        (through(&[])[..50_000].to_vec(), "cut short"),
+        (delayed(30_000, &through(&[]))[..90_000].to_vec(), "before the sweep has ended"),
+        (broken, "NaN"),
+    ] {
+        let refusal = refusal(recording);
+        assert!(refusal.contains(cause), "{cause}: {refusal}");
+    }
+    assert!(deconvolve(&played, vec![through(&[("duration", "1.2")])], &[("force", "1")]).is_ok());
+}
+
+#[test]
+fn clipping_noise_and_a_dead_channel_are_reported() {
+    let (played, room) = (sweep(&[]), delayed(300, &decaying_noise(1, 9000)));
+    let clean = record(&played, &room, -60.0, 2);
+    let clipped = clean.iter().map(|sample| (3.0 * sample).clamp(-1.0, 1.0)).collect();
+    assert!(deconvolve(&played, vec![clipped], &[]).unwrap().clipped_samples > 100);
+    assert!(deconvolve(&played, vec![record(&played, &room, -10.0, 2)], &[]).unwrap().noisiest().1 < POOR_SNR_DB);
+    for dead in [vec![0.0; played.len()], noise(4, played.len()).iter().map(|sample| sample * 1e-4).collect()] {
+        let measured = deconvolve(&played, vec![clean.clone(), dead], &[]).unwrap();
+        assert_eq!((measured.clipped_samples, measured.delay_frames, measured.noisiest().0), (0, 300, 1));
+        assert!(measured.noisiest().1 < POOR_SNR_DB);
+    }
+}
+
+#[test]
+fn no_real_room_is_taken_for_the_wrong_sweep() {
+    let Some(folder) = vep_harness::corpus("rooms") else { return };
+    let played = sweep(&[("gap", "2")]);
+    for path in vep_harness::files_under(&folder).iter().filter(|path| path.extension() == Some("wav".as_ref())) {
+        let room = vep_responses::load(path, &Default::default(), RATE).unwrap().channels.remove(0);
+        let room = &room[..room.len().min(96_000)];
+        let measured = deconvolve(&played, vec![record(&played, room, -60.0, 1)], &[]);
+        let error = third_octave_error_db(&measured.unwrap().response.channels[0], room);
+        println!("{}: {error:.3} dB", path.display());
+        assert!(error < 0.5, "{}: {error} dB", path.display());
+    }
+}
