@@ -72,7 +72,9 @@ pub use osc::{Argument, encode};
 pub use rosc::{OscMessage, OscType};
 pub use sclang::{Sclang, quote};
 pub use score::{Render, Score};
-pub use signal::{assert_close, convolve, decaying_noise, error_db, impulse, mix, noise, peak, sine, third_octave_error_db, widen};
+pub use signal::{
+    assert_close, convolve, decaying_noise, error_db, impulse, mix, noise, peak, sine, third_octave_error_db, widen,
+};
 pub use synthdef::{Rate, Signal, Signals, SynthDef};
 pub use transport::{GROUP, INPUT_BUS};
 pub use wav::{read_wav, write_wav};

@@ -1,9 +1,9 @@
-//! A file that appears under its name only once it is whole.
+//! A file or folder that appears under its name only once it is whole.
 
 use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
+use tempfile::{Builder, NamedTempFile, TempDir};
 
 use crate::{Error, Result, expand_home};
 
@@ -13,7 +13,6 @@ const SYNCED_BYTES: u64 = 64 << 20;
 /// It is written beside its destination, and vanishes if it is dropped before `commit`.
 pub struct Draft {
     file: NamedTempFile,
-    /// As the user gave it.
     name: PathBuf,
     destination: PathBuf,
 }
@@ -21,9 +20,13 @@ pub struct Draft {
 impl Draft {
     pub fn new(path: &Path) -> Result<Self> {
         let name = expand_home(path);
-        // A link keeps pointing at its file.
-        let destination = name.canonicalize().or_else(|_| std::path::absolute(&name)).map_err(Error::invalid)?;
-        if let Ok(existing) = destination.metadata() {
+        let destination = resolve(&name)?;
+        Self::at(destination, name)
+    }
+
+    fn at(destination: PathBuf, name: PathBuf) -> Result<Self> {
+        let existing = destination.metadata().ok();
+        if let Some(existing) = &existing {
             if !existing.is_file() {
                 return Err(Error::file(&name, "cannot write: it is a folder or a device, not a file"));
             }
@@ -31,12 +34,17 @@ impl Draft {
                 return Err(Error::file(&name, "cannot write: it is read-only"));
             }
         }
-        let mut builder = tempfile::Builder::new();
-        builder.prefix(".vep-").suffix(".part");
-        #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        let file = builder.tempfile_in(destination.parent().unwrap_or(&destination));
-        Ok(Self { file: file.map_err(|error| write_error(&name, &error))?, name, destination })
+        let file = hidden(0o666).tempfile_in(destination.parent().unwrap_or(&destination));
+        let file = file.map_err(|error| write_error(&name, &error))?;
+        if let Some(existing) = existing {
+            let _some_disks_have_none = file.as_file().set_permissions(existing.permissions());
+        }
+        Ok(Self { file, name, destination })
+    }
+
+    /// As the user gave it.
+    pub(crate) fn name(&self) -> &Path {
+        &self.name
     }
 
     pub fn append(&mut self, bytes: &[u8]) -> Result<()> {
@@ -60,6 +68,64 @@ impl Draft {
     pub fn commit_unsynced(self) -> Result<()> {
         self.file.persist(&self.destination).map(drop).map_err(|error| write_error(&self.name, &error.error))
     }
+}
+
+/// It vanishes with all that it holds if it is dropped before `commit`.
+pub struct DraftFolder {
+    folder: TempDir,
+    name: PathBuf,
+    destination: PathBuf,
+}
+
+impl DraftFolder {
+    /// `path` must be new or an empty folder.
+    pub fn new(path: &Path) -> Result<Self> {
+        let name = expand_home(path);
+        let destination = resolve(&name)?;
+        let exists = destination.symlink_metadata().is_ok();
+        if exists && !destination.read_dir().is_ok_and(|mut entries| entries.next().is_none()) {
+            return Err(Error::file(&name, "it exists already; name a new or empty folder"));
+        }
+        let parent = if exists { &destination } else { destination.parent().unwrap_or(&destination) };
+        let folder = hidden(0o777).tempdir_in(parent).map_err(|error| write_error(&name, &error))?;
+        Ok(Self { folder, name, destination })
+    }
+
+    /// A file in it, or in a subfolder.
+    pub fn file(&self, relative: &Path) -> Result<Draft> {
+        let (destination, name) = (self.folder.path().join(relative), self.name.join(relative));
+        destination.parent().map_or(Ok(()), std::fs::create_dir_all).map_err(|error| write_error(&name, &error))?;
+        Draft::at(destination, name)
+    }
+
+    pub fn commit(mut self) -> Result<()> {
+        // A folder that exists may be a shell's working folder or a mount point, so it is filled and not replaced.
+        let moved = if self.folder.path().parent() == Some(&self.destination) {
+            let move_up =
+                |entry: std::fs::DirEntry| std::fs::rename(entry.path(), self.destination.join(entry.file_name()));
+            self.folder.path().read_dir().and_then(|mut entries| entries.try_for_each(|entry| move_up(entry?)))
+        } else {
+            std::fs::rename(self.folder.path(), &self.destination).inspect(|()| self.folder.disable_cleanup(true))
+        };
+        moved.map_err(|error| write_error(&self.name, &error))
+    }
+}
+
+/// A link keeps pointing at its file.
+fn resolve(path: &Path) -> Result<PathBuf> {
+    if path.as_os_str().is_empty() {
+        return Err(Error::invalid("the path to write is empty"));
+    }
+    path.canonicalize().or_else(|_| std::path::absolute(path)).map_err(|error| write_error(path, &error))
+}
+
+/// With the permissions of any new file, where a temporary one would be private.
+fn hidden(#[cfg_attr(not(unix), expect(unused))] mode: u32) -> Builder<'static, 'static> {
+    let mut builder = Builder::new();
+    builder.prefix(".vep-").suffix(".part");
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(mode));
+    builder
 }
 
 fn write_error(path: &Path, error: &io::Error) -> Error {

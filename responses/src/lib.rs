@@ -23,7 +23,7 @@ mod stamp;
 mod text;
 mod wav_writer;
 
-pub use draft::Draft;
+pub use draft::{Draft, DraftFolder};
 pub use error::{Error, Result};
 pub use format::holds_set;
 pub use load::{load, load_files, load_interleaved, load_samples};

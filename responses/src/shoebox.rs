@@ -4,15 +4,17 @@ use std::f64::consts::PI;
 
 use crate::error::refuse;
 use crate::sets::{Aim, Pose, Set, SphericalHead};
-use crate::{Response, Result, SetKind, limits};
+use crate::{LoadOptions, Response, Result, SetKind, limits, load_samples};
 
-const METRES_PER_SECOND: f64 = 343.0;
+pub const METRES_PER_SECOND: f64 = 343.0;
 /// Closer than this, the loudspeaker would be inside the head.
 const MIN_DISTANCE_METRES: f64 = 0.1;
 const MAX_IMAGES: f64 = 200_000.0;
 /// The tail goes on until it has fallen by 90 dB.
 const TAIL_REVERB_TIMES: f64 = 1.5;
 const TAIL_DIRECTIONS: usize = 128;
+/// The last stretch of a head fades into the tail, as it does in the class VEP.
+const JOIN_SECONDS: f64 = 0.02;
 
 /// Whose ears listen.
 pub enum Listener {
@@ -45,7 +47,13 @@ pub struct Images {
 }
 
 impl Shoebox {
-    pub fn new(size: [f64; 3], position: [f64; 3], reverb_seconds: f64, sample_rate: f64, listener: Listener) -> Result<Self> {
+    pub fn new(
+        size: [f64; 3],
+        position: [f64; 3],
+        reverb_seconds: f64,
+        sample_rate: f64,
+        listener: Listener,
+    ) -> Result<Self> {
         limits::check_sample_rate(sample_rate)?;
         if !size.iter().all(|side| (1.0..=1000.0).contains(side)) {
             refuse!("each side of the room must be 1 to 1000 m, not {size:?}");
@@ -65,7 +73,8 @@ impl Shoebox {
 
     fn check_inside(&self, what: &str, position: [f64; 3]) -> Result<()> {
         if !position.iter().zip(self.size).all(|(metres, side)| (0.0..=side).contains(metres)) {
-            refuse!("{what} at {position:?} is outside the room of {:?} m", self.size);
+            let ([x, y, z], [length, width, height]) = (position, self.size);
+            refuse!("{what} at {x},{y},{z} is outside the room of {length} by {width} by {height} m");
         }
         Ok(())
     }
@@ -76,8 +85,10 @@ impl Shoebox {
 
     /// Finds the mirror images that are heard within `frames`. The direct sound has a gain of 1 at a metre.
     pub fn images(&self, speaker: [f64; 3], frames: usize) -> Result<Images> {
-        self.check_inside("the loudspeaker", speaker)?;
+        self.check_inside("its place", speaker)?;
         let reach = frames as f64 / self.sample_rate * METRES_PER_SECOND;
+        // The direct sound must be over before the fade to the tail.
+        let direct_reach = (reach - JOIN_SECONDS * METRES_PER_SECOND).max(0.0);
         let [along, across, up] = self.size.map(|side| (reach / side).ceil() as i32 + 1);
         if 4.0 / 3.0 * PI * f64::from(along) * f64::from(across) * f64::from(up) > MAX_IMAGES {
             refuse!("a head this long would need more than {MAX_IMAGES} mirror images; shorten it");
@@ -89,15 +100,18 @@ impl Shoebox {
         let reflection = -(10f64.powf(-3.0 * free_seconds / self.reverb_seconds));
 
         let mut images = Vec::new();
-        let orders = (-along..=along).flat_map(|x| (-across..=across).flat_map(move |y| (-up..=up).map(move |z| [x, y, z])));
+        let orders =
+            (-along..=along).flat_map(|x| (-across..=across).flat_map(move |y| (-up..=up).map(move |z| [x, y, z])));
         for order in orders {
             let [x, y, z] = std::array::from_fn(|axis| {
                 let within = if order[axis] % 2 == 0 { speaker[axis] } else { self.size[axis] - speaker[axis] };
                 f64::from(order[axis]) * self.size[axis] + within - self.position[axis]
             });
             let (metres, is_direct) = (x.hypot(y).hypot(z), order == [0; 3]);
-            if is_direct && !(MIN_DISTANCE_METRES..reach).contains(&metres) {
-                refuse!("it is {metres:.2} m away, but a head of this length holds {MIN_DISTANCE_METRES} to {reach:.1} m");
+            if is_direct && !(MIN_DISTANCE_METRES..direct_reach).contains(&metres) {
+                refuse!(
+                    "it is {metres:.2} m away, but a head of this length holds {MIN_DISTANCE_METRES} to {direct_reach:.1} m"
+                );
             }
             if metres < reach {
                 images.push(Image {
@@ -122,8 +136,8 @@ impl Shoebox {
     }
 
     /// The diffuse sound, on the same time axis as the heads. It is the same for every loudspeaker and orientation.
-    pub fn tail(&self) -> Result<Response> {
-        let frames = (TAIL_REVERB_TIMES * self.reverb_seconds * self.sample_rate) as usize;
+    pub fn tail(&self, head_frames: usize) -> Result<Response> {
+        let frames = ((TAIL_REVERB_TIMES * self.reverb_seconds * self.sample_rate) as usize).max(head_frames);
         limits::check_size(2, frames as u64)?;
         let mut random = fastrand::Rng::with_seed(1958);
         let direction = |number: usize| {
@@ -140,6 +154,23 @@ impl Shoebox {
             add(&mut ears, taps, frame, if random.bool() { gain } else { -gain } as f32);
         }
         Ok(Response::new(self.sample_rate, ears))
+    }
+
+    /// The whole response.
+    pub fn join(&self, head: Response, tail: &Response) -> Result<Response> {
+        let fade_frames = self.join_frames().min(head.frames());
+        let start = head.frames() - fade_frames;
+        let faded = |response, start: usize, fade_frames: i64| {
+            load_samples(response, &LoadOptions::with_range(start as i64, 0, fade_frames)?, self.sample_rate)
+        };
+        let mut whole = faded(head, 0, fade_frames as i64)?;
+        whole.channels.iter_mut().try_for_each(|ear| limits::resize(ear, tail.frames()))?;
+        add(&mut whole.channels, &faded(tail.clone(), start, -(fade_frames as i64))?.channels, start, 1.0);
+        Ok(whole)
+    }
+
+    fn join_frames(&self) -> usize {
+        (JOIN_SECONDS * self.sample_rate).round() as usize
     }
 
     /// Only the direct sound is worth an interpolation.

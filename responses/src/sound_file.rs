@@ -4,7 +4,7 @@
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::path::{Path, PathBuf};
 use std::ptr::{self, NonNull};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use crate::response::deinterleave;
 use crate::{Error, Result, limits, paths};
@@ -30,6 +30,8 @@ const UNKNOWN_LENGTH: i64 = i64::MAX;
 
 /// Samples decoded at a time: they stay in the cache while they are deinterleaved.
 const BATCH_SAMPLES: usize = 1 << 14;
+
+static OBSERVER: OnceLock<fn(&Path)> = OnceLock::new();
 
 unsafe extern "C" {
     #[cfg(not(windows))]
@@ -83,12 +85,18 @@ pub struct SoundFile {
 unsafe impl Send for SoundFile {}
 
 impl SoundFile {
+    /// Has `observer` told of every sound file that this process opens, also by way of a list. The first one stays.
+    pub fn observe(observer: fn(&Path)) {
+        OBSERVER.get_or_init(|| observer);
+    }
+
     pub fn open(path: &Path) -> Result<Self> {
         // libsndfile keeps the cause of a failed open in a global.
         static FAILED_OPEN: Mutex<()> = Mutex::new(());
 
         let path = paths::expand_home(path);
         paths::regular_file(&path)?;
+        OBSERVER.get().inspect(|observer| observer(&path));
         // A bare "-" would mean standard input.
         let literal = Path::new(".").join(&path);
         let mut info = Info::default();

@@ -10,7 +10,8 @@ const MAX_CHANNELS: usize = 1024;
 const HEADER_BYTES: u64 = 94;
 const BATCH_FRAMES: usize = 4096;
 /// Names that promise another format.
-const OTHER_EXTENSIONS: &[&str] = &["aif", "aifc", "aiff", "au", "caf", "flac", "m4a", "mp3", "ogg", "opus", "sofa", "w64"];
+const OTHER_EXTENSIONS: &[&str] =
+    &["aif", "aifc", "aiff", "au", "caf", "flac", "m4a", "mp3", "ogg", "opus", "sofa", "w64"];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum SampleFormat {
@@ -40,14 +41,22 @@ pub struct WavWriter {
 
 impl WavWriter {
     pub fn create(path: &Path, sample_rate: f64, channels: usize, format: SampleFormat) -> Result<Self> {
+        Self::new(Draft::new(path)?, sample_rate, channels, format)
+    }
+
+    pub fn new(draft: Draft, sample_rate: f64, channels: usize, format: SampleFormat) -> Result<Self> {
+        let path = draft.name();
         if has_extension(path, OTHER_EXTENSIONS) {
             return Err(Error::file(path, "only WAV can be written; end the name in .wav"));
         }
         if !(1..=MAX_CHANNELS).contains(&channels) {
-            return Err(Error::file(path, format_args!("a sound file holds 1 to {MAX_CHANNELS} channels, not {channels}")));
+            return Err(Error::file(
+                path,
+                format_args!("a sound file holds 1 to {MAX_CHANNELS} channels, not {channels}"),
+            ));
         }
         let sample_rate = sample_rate.round() as u32;
-        let mut writer = Self { draft: Draft::new(path)?, sample_rate, channels, format, frames: 0, bytes: Vec::new() };
+        let mut writer = Self { draft, sample_rate, channels, format, frames: 0, bytes: Vec::new() };
         writer.draft.append(&writer.header())?;
         Ok(writer)
     }

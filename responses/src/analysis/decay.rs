@@ -27,7 +27,8 @@ impl Line {
     pub fn fit(points: impl Iterator<Item = (f64, f64)> + Clone) -> Option<Self> {
         let count = points.clone().count() as f64;
         let (mean_x, mean_y) = points.clone().fold((0.0, 0.0), |(a, b), (x, y)| (a + x / count, b + y / count));
-        let (xy, xx) = points.fold((0.0, 0.0), |(xy, xx), (x, y)| (xy + (x - mean_x) * (y - mean_y), xx + (x - mean_x).powi(2)));
+        let (xy, xx) =
+            points.fold((0.0, 0.0), |(xy, xx), (x, y)| (xy + (x - mean_x) * (y - mean_y), xx + (x - mean_x).powi(2)));
         let db_per_frame = xy / xx;
         (db_per_frame < 0.0).then_some(Self { start_db: mean_y - db_per_frame * mean_x, db_per_frame })
     }

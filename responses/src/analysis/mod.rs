@@ -79,7 +79,8 @@ pub fn analyze_band(samples: &[f32], sample_rate: f64, centre_hertz: Option<u32>
         (db.is_finite() && decay.range_db >= 2.0 * MARGIN_DB).then_some(db)
     };
     let step = (CURVE_STEP_SECONDS * sample_rate).ceil() as usize;
-    let point = |(frame, energy): (usize, &f64)| ((start + frame) as f64 / sample_rate, decibels(energy / decay.remaining[0]));
+    let point =
+        |(frame, energy): (usize, &f64)| ((start + frame) as f64 / sample_rate, decibels(energy / decay.remaining[0]));
     Ok(Band {
         centre_hertz,
         edt_seconds: seconds(0.0, -10.0),

@@ -98,13 +98,19 @@ impl Deconvolution {
         // How far the second harmonic lies ahead of the linear response.
         let growth_frames = played.growth_frames();
         let clear_frames = growth_frames.map_or(frames_of(0.1), |growth| (growth * LN_2) as usize);
-        let arrive = |(channel, &peak): (&Vec<f32>, _)| arrival(channel, peak, clear_frames / 2, frames_of(LONGEST_RISE_SECONDS));
+        let arrive = |(channel, &peak): (&Vec<f32>, _)| {
+            arrival(channel, peak, clear_frames / 2, frames_of(LONGEST_RISE_SECONDS))
+        };
         let arrivals: Vec<_> = lags.iter().zip(&peaks).map(arrive).collect();
         // The index of no delay, and the first at which the recording lacks the end of the last sweep.
         let zero = played.sweep.len() + played.lead_frames;
-        let mut end = (lags[0].len() + 1).saturating_sub(played.sounding_frames + (played.repeats - 1) * played.period_frames);
+        let mut end =
+            (lags[0].len() + 1).saturating_sub(played.sounding_frames + (played.repeats - 1) * played.period_frames);
         if end <= peaks[loudest].0 {
-            refuse!("the recording stops {:.2} s before the sweep has ended", (peaks[loudest].0 + 1 - end) as f64 / rate);
+            refuse!(
+                "the recording stops {:.2} s before the sweep has ended",
+                (peaks[loudest].0 + 1 - end) as f64 / rate
+            );
         }
         if played.repeats > 1 {
             // The distortion of the next repeat follows.
@@ -125,7 +131,10 @@ impl Deconvolution {
         let start = if is_trimmed { first.saturating_sub(lead_frames) } else { zero };
         let range = start..self.seconds.map_or(end, |seconds| end.min(start + frames_of(seconds).max(1)));
         if range.end <= first {
-            refuse!("the length ends before the direct sound, at {:.3} s; trim the delay", (first - start) as f64 / rate);
+            refuse!(
+                "the length ends before the direct sound, at {:.3} s; trim the delay",
+                (first - start) as f64 / rate
+            );
         }
         let mut harmonics = Vec::new();
         if let Some(growth_frames) = growth_frames {
@@ -193,7 +202,8 @@ fn stands_out(samples: &[f32], peak: f32) -> bool {
 
 /// Walks back from the peak for as long as loud samples follow each other within `gap_frames`.
 fn arrival(samples: &[f32], (top, peak): (usize, f32), gap_frames: usize, longest_frames: usize) -> usize {
-    let loud = (top.saturating_sub(longest_frames)..top).rev().filter(|&frame| samples[frame].abs() > ARRIVAL_SHARE * peak);
+    let loud =
+        (top.saturating_sub(longest_frames)..top).rev().filter(|&frame| samples[frame].abs() > ARRIVAL_SHARE * peak);
     loud.fold(top, |first, frame| if first - frame <= gap_frames { frame } else { first })
 }
 
@@ -204,11 +214,16 @@ fn energy(samples: &[f32]) -> f64 {
 fn snr_db(samples: &[f32], signal_frames: usize) -> f64 {
     let signal = samples.chunks(signal_frames).map(energy).fold(0.0, f64::max) / signal_frames as f64;
     let last_tenth = &samples[samples.len() * 9 / 10..];
-    if signal > 0.0 { decibels(signal * last_tenth.len() as f64 / energy(last_tenth)).clamp(0.0, MAX_RANGE_DB) } else { 0.0 }
+    if signal > 0.0 {
+        decibels(signal * last_tenth.len() as f64 / energy(last_tenth)).clamp(0.0, MAX_RANGE_DB)
+    } else {
+        0.0
+    }
 }
 
 fn cut(lags: &[Vec<f32>], range: Range<usize>, in_frames: usize, out_frames: usize, rate: f64) -> Result<Response> {
-    let mut channels = lags.iter().map(|channel| limits::copied(&channel[range.clone()])).collect::<Result<Vec<_>>>()?;
+    let mut channels =
+        lags.iter().map(|channel| limits::copied(&channel[range.clone()])).collect::<Result<Vec<_>>>()?;
     channels.iter_mut().for_each(|channel| fade(channel, in_frames, out_frames));
     Ok(Response::new(rate, channels))
 }

@@ -96,5 +96,8 @@ fn cut_off(half_spectrum: &[Complex32]) -> Result<Vec<f32>> {
 
 /// An even size that is quick to transform, and wastes less memory than the next power of two.
 fn smooth_size(frames: usize) -> usize {
-    [2, 3, 9].map(|factor: usize| factor * frames.div_ceil(factor).next_power_of_two()).into_iter().fold(usize::MAX, usize::min)
+    [2, 3, 9]
+        .map(|factor: usize| factor * frames.div_ceil(factor).next_power_of_two())
+        .into_iter()
+        .fold(usize::MAX, usize::min)
 }

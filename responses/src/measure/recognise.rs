@@ -3,9 +3,9 @@
 //! The right sweep brings all frequencies back to one moment. Any other leaves a chirp, in which each octave arrives
 //! at a time of its own.
 
+use crate::Result;
 use crate::analysis::{OctaveFilter, block_powers};
 use crate::error::refuse;
-use crate::Result;
 
 const OCTAVES_HERTZ: [f64; 9] = [63.0, 125.0, 250.0, 500.0, 1000.0, 2000.0, 4000.0, 8000.0, 16000.0];
 const BLOCK_SECONDS: f64 = 0.005;

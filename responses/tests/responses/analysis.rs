@@ -54,7 +54,11 @@ fn each_octave_has_its_own_figures() {
         assert_within(band.edt_seconds, seconds(octave), 0.03);
         for (measured, early_seconds) in [(band.c50_db, 0.05), (band.c80_db, 0.08)] {
             let expected = 10.0 * (10f64.powf(6.0 * early_seconds / seconds(octave)) - 1.0).log10();
-            assert!((measured.unwrap() - expected).abs() < 0.4, "{:?}: {measured:?} is not {expected}", band.centre_hertz);
+            assert!(
+                (measured.unwrap() - expected).abs() < 0.4,
+                "{:?}: {measured:?} is not {expected}",
+                band.centre_hertz
+            );
         }
     }
 }
@@ -77,7 +81,10 @@ fn what_the_range_does_not_hold_is_not_measurable() {
     assert_eq!(times(&analyze_band(&cut_short, RATE, None).unwrap()), [true, false, false]);
     let click_in_noise = with_noise(impulse(100, 48_000), -100.0, 1);
     for samples in [vec![], vec![0.0; 1000], impulse(0, 1), impulse(500, 48_000), click_in_noise, noise(1, 48_000)] {
-        analyze(&samples, RATE).unwrap().iter().for_each(|band| assert_eq!(times(band), [false; 3], "{:?}", band.centre_hertz));
+        analyze(&samples, RATE)
+            .unwrap()
+            .iter()
+            .for_each(|band| assert_eq!(times(band), [false; 3], "{:?}", band.centre_hertz));
     }
     assert_eq!(analyze(&noise(1, 100), 8000.0).unwrap().last().unwrap().centre_hertz, Some(2000));
 }

@@ -21,7 +21,11 @@ fn record(played: &[f32], room: &[f32], noise_db: f64, seed: u64) -> Vec<f32> {
     let sounding = played.iter().filter(|sample| **sample != 0.0).count();
     let power = clean.iter().map(|sample| sample * sample).sum::<f64>() / sounding as f64;
     let gain = (3.0 * power).sqrt() * 10f64.powf(noise_db / 20.0);
-    clean.iter().zip(noise(seed, played.len())).map(|(sample, noise)| (sample + gain * f64::from(noise)) as f32).collect()
+    clean
+        .iter()
+        .zip(noise(seed, played.len()))
+        .map(|(sample, noise)| (sample + gain * f64::from(noise)) as f32)
+        .collect()
 }
 
 fn deconvolve(played: &[f32], recording: Vec<Vec<f32>>, keys: Keys) -> Result<Measurement> {
@@ -117,7 +121,8 @@ fn length_and_fade_shape_the_end() {
     let played = sweep(&[]);
     let recording = vec![record(&played, &decaying_noise(1, 20_000), -60.0, 2)];
     let whole = deconvolve(&played, recording.clone(), &[]).unwrap().response.channels.remove(0);
-    let cut = deconvolve(&played, recording, &[("length", "0.1"), ("fade", "0.05")]).unwrap().response.channels.remove(0);
+    let cut =
+        deconvolve(&played, recording, &[("length", "0.1"), ("fade", "0.05")]).unwrap().response.channels.remove(0);
     assert_eq!((cut.len(), &cut[..2400]), (4800, &whole[..2400]));
     assert!((cut[3600] / whole[3600] - 0.5).abs() < 0.01 && (cut[4799] / whole[4799]).abs() < 1e-4);
 }
@@ -125,7 +130,9 @@ fn length_and_fade_shape_the_end() {
 #[test]
 fn a_bad_recording_is_refused_with_its_cause() {
     let (played, room) = (sweep(&[]), decaying_noise(1, 20_000));
-    let refusal = |recording: Vec<f32>| deconvolve(&played, vec![recording], &[]).err().map_or("accepted".into(), |e| e.to_string());
+    let refusal = |recording: Vec<f32>| {
+        deconvolve(&played, vec![recording], &[]).err().map_or("accepted".into(), |e| e.to_string())
+    };
     let through = |keys| record(&sweep(keys), &room, -60.0, 2);
     let mut broken = through(&[]);
     broken[9] = f32::NAN;

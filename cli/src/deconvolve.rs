@@ -1,0 +1,100 @@
+//! `vep deconvolve`.
+
+use crate::files::{self, Overwrite};
+use crate::{console, keys};
+use anyhow::{Result, ensure};
+use std::path::{Path, PathBuf};
+use vep_responses::measure::{Deconvolution, Excitation, Measurement, POOR_SNR_DB};
+use vep_responses::{Response, SampleFormat, SoundFile, WavWriter};
+
+#[derive(clap::Args)]
+#[command(allow_negative_numbers = true)]
+pub struct Arguments {
+    /// What the microphones heard, with any number of channels
+    recording: PathBuf,
+    /// The file that was played, from `vep sweep` or another program
+    sweep: PathBuf,
+    /// The WAV file to write, in 32-bit floats
+    output: PathBuf,
+    /// Remove the delay before the direct sound, equally from all channels
+    #[arg(long)]
+    trim: bool,
+    /// Cut the response to this length [default: as long as the recording allows]
+    #[arg(long, value_name = "SECONDS")]
+    length: Option<f64>,
+    /// Fade the end out over this time
+    #[arg(long, value_name = "SECONDS")]
+    fade: Option<f64>,
+    /// Also write the response of each harmonic, as OUTPUT-harmonic2.wav and so on
+    #[arg(long)]
+    harmonics: bool,
+    /// Go on even if the recording does not seem to be of this sweep
+    #[arg(long)]
+    force: bool,
+    #[command(flatten)]
+    overwrite: Overwrite,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let Arguments { recording, sweep, output, overwrite, .. } = arguments;
+    let mut deconvolution = Deconvolution::default();
+    for (key, value) in keys::pairs!(arguments; trim, length, fade, force) {
+        deconvolution.set(key, value)?;
+    }
+    let played = Excitation::new(&read(sweep)?).map_err(|error| error.in_file(sweep))?;
+    let heard = read(recording)?;
+    overwrite.check(output)?;
+    let measurement = deconvolution.run(&heard, &played).map_err(|error| error.in_file(recording))?;
+
+    let mut outputs = vec![(output.clone(), &measurement.response)];
+    if arguments.harmonics {
+        ensure!(!measurement.harmonics.is_empty(), "{}: --harmonics needs an exponential sweep", sweep.display());
+        outputs.extend(measurement.harmonics.iter().map(|it| (harmonic_path(output, it.order), &it.response)));
+    }
+    let mut drafts = Vec::new();
+    for (path, response) in &outputs {
+        overwrite.claim(path)?;
+        drafts.push(WavWriter::draft_of(path, response, SampleFormat::Float)?);
+    }
+    files::commit(drafts)?;
+    for (path, response) in outputs {
+        console::print(console::sound(&path, response.channels.len(), response.frames() as u64, heard.sample_rate))?;
+    }
+    report(&measurement)
+}
+
+fn read(path: &Path) -> Result<Response> {
+    let mut file = SoundFile::open(path)?;
+    Ok(Response::new(file.sample_rate(), file.read(0, None)?))
+}
+
+fn harmonic_path(output: &Path, order: usize) -> PathBuf {
+    let mut name = output.file_stem().unwrap_or_default().to_owned();
+    name.push(format!("-harmonic{order}.wav"));
+    output.with_file_name(name)
+}
+
+fn report(measurement: &Measurement) -> Result<()> {
+    let Measurement { response, harmonics, repeats, delay_frames, snr_db, clipped_samples, .. } = measurement;
+    let delay_millis = 1000.0 * *delay_frames as f64 / response.sample_rate;
+    let ratios: Vec<_> = snr_db.iter().map(|db| format!("{db:.0} dB")).collect();
+    let levels: Vec<_> = harmonics.iter().map(|it| format!("{:.0} dB (H{})", it.level_db, it.order)).collect();
+    console::print(format_args!("  repeats          {repeats}"))?;
+    console::print(format_args!("  delay            {delay_frames} frames, {delay_millis:.2} ms"))?;
+    console::print(format_args!("  signal to noise  {}", ratios.join(", ")))?;
+    if !levels.is_empty() {
+        console::print(format_args!("  distortion       {}", levels.join(", ")))?;
+    }
+    if *clipped_samples > 0 {
+        let samples = console::counted(*clipped_samples, "sample");
+        console::warn(format_args!("the recording clips in {samples}; lower the level and record again"));
+    }
+    let (channel, db) = measurement.noisiest();
+    if db < POOR_SNR_DB {
+        console::warn(format_args!(
+            "channel {channel} has a signal-to-noise ratio of only {db:.0} dB; raise the level, or the sweep's \
+             duration, gap or repeats"
+        ));
+    }
+    Ok(())
+}

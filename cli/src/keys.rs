@@ -1,0 +1,56 @@
+//! Flags that stand for the `key value` pairs of the plugin's commands, whose values the library checks.
+
+use anyhow::{Result, ensure};
+use vep_responses::Value;
+
+pub type Pair<'a> = (&'static str, Value<'a>);
+
+/// The value of a flag that may be left out.
+pub trait Flag {
+    fn value(&self) -> Option<Value<'_>>;
+}
+
+impl Flag for Option<String> {
+    fn value(&self) -> Option<Value<'_>> {
+        self.as_deref().map(Value::Text)
+    }
+}
+
+impl Flag for Option<f64> {
+    fn value(&self) -> Option<Value<'_>> {
+        self.map(Value::Number)
+    }
+}
+
+impl Flag for bool {
+    fn value(&self) -> Option<Value<'_>> {
+        self.then_some(Value::Number(1.0))
+    }
+}
+
+/// A pair for each of these fields that the user gave, under the field's name.
+macro_rules! pairs {
+    ($flags:expr; $($key:ident),+) => {
+        [$((stringify!($key), $crate::keys::Flag::value(&$flags.$key))),+]
+            .into_iter()
+            .filter_map(|(key, value)| Some((key, value?)))
+            .collect::<Vec<$crate::keys::Pair>>()
+    };
+}
+pub(crate) use pairs;
+
+pub fn finite(text: &str) -> Result<f64> {
+    let number: f64 = text.trim().parse()?;
+    ensure!(number.is_finite(), "it is not a finite number");
+    Ok(number)
+}
+
+/// A factor such as "0.5", or a level such as "-6dB".
+pub fn factor(text: &str) -> Result<f64> {
+    let factor = match text.to_ascii_lowercase().strip_suffix("db") {
+        Some(level) => 10f64.powf(finite(level)? / 20.0),
+        None => finite(text)?,
+    };
+    ensure!(factor.abs() <= 1e12, "it is more than 10^12, or 240 dB");
+    Ok(factor)
+}

@@ -1,0 +1,52 @@
+//! The `vep` command. docs/cli.md is its reference.
+
+mod console;
+mod deconvolve;
+mod files;
+mod info;
+mod interrupt;
+mod keys;
+mod render;
+mod simulate;
+mod source;
+mod sweep;
+
+use clap::Parser;
+use std::process::ExitCode;
+
+/// Measure, inspect, simulate and render impulse responses, with the engine of the VEP plugins.
+#[derive(Parser)]
+#[command(name = "vep", version)]
+enum Command {
+    /// Describe any response or set that the plugin reads
+    Info(info::Arguments),
+    /// Convolve a sound file with a response, or with one direction or index of a set
+    Render(render::Arguments),
+    /// Write a sine sweep to play in a room
+    Sweep(sweep::Arguments),
+    /// Turn the recording of a sweep into a response
+    Deconvolve(deconvolve::Arguments),
+    /// Make binaural sets of loudspeakers in a rectangular room
+    Simulate(simulate::Arguments),
+}
+
+fn main() -> ExitCode {
+    let command = Command::parse();
+    interrupt::prepare();
+    files::watch_inputs();
+    let result = match command {
+        Command::Info(arguments) => info::run(&arguments),
+        Command::Render(arguments) => render::run(&arguments),
+        Command::Sweep(arguments) => sweep::run(&arguments),
+        Command::Deconvolve(arguments) => deconvolve::run(&arguments),
+        Command::Simulate(arguments) => simulate::run(&arguments),
+    };
+    interrupt::resume();
+    match result {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            console::fail(&error);
+            ExitCode::FAILURE
+        }
+    }
+}

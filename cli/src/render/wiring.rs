@@ -1,0 +1,48 @@
+//! How many inputs and outputs a render has. The engine's routing table does the rest.
+
+use crate::console::{self, counted};
+use crate::source::Picked;
+use anyhow::{Result, bail, ensure};
+use vep_responses::Route;
+
+#[derive(Clone, Copy)]
+pub struct Wiring {
+    /// The file's channels, or 1 if they are mixed.
+    pub inputs: usize,
+    pub outputs: usize,
+}
+
+impl Wiring {
+    pub fn new(file_channels: usize, picked: &Picked, outputs: Option<usize>, has_dry: bool) -> Result<Self> {
+        let inputs = if picked.has_direction { 1 } else { file_channels };
+        let channels = picked.response.channels.len();
+        let outputs = match (&picked.response.routes, outputs) {
+            (Some(routes), outputs) => {
+                let count = |end: fn(&Route) -> usize| routes.iter().map(|route| end(route) + 1).max().unwrap_or(1);
+                let taken = count(|route| route.input);
+                if taken != inputs {
+                    let taken = counted(taken, "input");
+                    console::warn(format_args!("the response is routed for {taken}, but the sound has {inputs}"));
+                }
+                outputs.unwrap_or(count(|route| route.output))
+            }
+            (None, Some(outputs)) => outputs,
+            (None, None) if channels == 1 || channels == inputs => inputs,
+            (None, None) if channels.is_multiple_of(inputs) => channels / inputs,
+            (None, None) => bail!(
+                "{channels} channels fit no routing from {inputs} inputs; with --channels, pick 1, {inputs} or a \
+                 multiple of {inputs}"
+            ),
+        };
+        ensure!(
+            !has_dry || inputs == 1 || inputs == outputs,
+            "--dry needs one input, or one for each output, but this leads from {inputs} to {outputs}"
+        );
+        if inputs != file_channels {
+            console::warn(format_args!(
+                "a direction takes one source, so the sound's {file_channels} channels are mixed"
+            ));
+        }
+        Ok(Self { inputs, outputs })
+    }
+}

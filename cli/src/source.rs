@@ -1,0 +1,237 @@
+//! The flags that pick and shape a response, from a file or from a set.
+
+use crate::keys::{self, Pair, factor, finite};
+use crate::{console, files};
+use anyhow::{Result, bail, ensure};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use vep_responses::layouts::{self, Description};
+use vep_responses::sets::{Aim, Monitor, Pose, Set};
+use vep_responses::{LoadOptions, Response, SetKind, SetOptions, SoundFile, Value};
+
+/// Only a few responses are wanted, so a set is not worth reading whole.
+const SET_MEBIBYTES: f64 = 4.0;
+/// At which a file is first opened, to learn its own.
+const TRIAL_RATE: f64 = 48_000.0;
+const KERNEL_LAYOUTS: [&str; 3] = ["plain", "hesuvi", "jconvolver"];
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reading")]
+pub struct Reading {
+    /// What the path holds, where that cannot be seen
+    #[arg(long, ignore_case = true)]
+    #[arg(value_parser = ["plain", "hesuvi", "jconvolver", "sofa", "ssr", "pybinsim", "kemar", "listen", "indexed"])]
+    layout: Option<String>,
+    /// Add the channels of another sound file; may be repeated
+    #[arg(long, value_name = "PATH")]
+    file: Vec<PathBuf>,
+    /// Take one measurement of a SOFA file, counted from 0
+    #[arg(long, value_name = "N")]
+    measurement: Option<f64>,
+    /// Take this loudspeaker or position, counted from 0
+    #[arg(long, value_name = "N")]
+    emitter: Option<f64>,
+    /// Read angles or indices from a folder's names, as in "hall_{yaw}_{pitch}"
+    #[arg(long)]
+    pattern: Option<String>,
+    /// How a set is addressed
+    #[arg(long, value_parser = ["source", "head", "indexed"])]
+    kind: Option<String>,
+    /// Whether a set's stored azimuth or yaw grows to the right
+    #[arg(long, value_name = "0|1", num_args = 0..=1, require_equals = true, default_missing_value = "1")]
+    clockwise: Option<String>,
+    /// Among SOFA measurements that share a direction, take this distance
+    #[arg(long, value_name = "METRES")]
+    distance: Option<f64>,
+    /// Begin at this frame of the response's file
+    #[arg(long, value_name = "FRAME")]
+    start: Option<f64>,
+    /// Read only so many frames of the response
+    #[arg(long, value_name = "N")]
+    frames: Option<f64>,
+    /// Fade the last so many frames out; if negative, the first in
+    #[arg(long, value_name = "FRAMES")]
+    crossfade: Option<f64>,
+    /// Keep these channels of the response, counted from 0, as in "0,2,4-7"
+    #[arg(long, value_name = "LIST")]
+    channels: Option<String>,
+}
+
+#[derive(clap::Args, Default)]
+#[command(next_help_heading = "Shaping the response")]
+pub struct Shaping {
+    /// Play it backwards
+    #[arg(long)]
+    reverse: bool,
+    /// Remove what comes before the onset, which is 60 dB below the peak, or as in --trim=-30
+    #[arg(long, value_name = "DB", num_args = 0..=1, require_equals = true, default_missing_value = "1")]
+    trim: Option<String>,
+    /// Resample it: 2 is twice as long and an octave lower
+    #[arg(long, value_name = "FACTOR")]
+    stretch: Option<f64>,
+    /// Multiply it by an envelope that falls 60 dB in this time
+    #[arg(long, value_name = "SECONDS")]
+    decay: Option<f64>,
+    /// Bring its energy to 1; or its peak or spectrum, as in --normalize=peak
+    #[arg(long, value_name = "WHAT", num_args = 0..=1, require_equals = true, default_missing_value = "energy")]
+    normalize: Option<String>,
+    /// Multiply it, as in 0.5 or -6dB
+    #[arg(long, value_parser = factor, allow_hyphen_values = true)]
+    gain: Option<f64>,
+    /// Put silence in front of it
+    #[arg(long, value_name = "SECONDS")]
+    predelay: Option<f64>,
+}
+
+#[derive(clap::Args, Default, PartialEq)]
+#[command(next_help_heading = "Picking from a set")]
+pub struct Picking {
+    /// The source's direction, to the left
+    #[arg(long, value_name = "DEGREES", value_parser = finite)]
+    azimuth: Option<f64>,
+    /// The source's direction, upward
+    #[arg(long, value_name = "DEGREES", value_parser = finite)]
+    elevation: Option<f64>,
+    /// The head's turn to the left
+    #[arg(long, value_name = "DEGREES", value_parser = finite)]
+    yaw: Option<f64>,
+    /// The head's tilt upward
+    #[arg(long, value_name = "DEGREES", value_parser = finite)]
+    pitch: Option<f64>,
+    /// The head's tilt towards the right shoulder
+    #[arg(long, value_name = "DEGREES", value_parser = finite)]
+    roll: Option<f64>,
+    /// Take the nearest measurement unchanged, instead of a blend
+    #[arg(long)]
+    nearest: bool,
+    /// A place in a row of responses; a fraction blends two
+    #[arg(long, value_parser = finite, conflicts_with_all = ["azimuth", "elevation", "yaw", "pitch", "roll", "nearest"])]
+    index: Option<f64>,
+}
+
+#[derive(clap::Args)]
+pub struct Source {
+    #[command(flatten)]
+    picking: Picking,
+    #[command(flatten)]
+    shaping: Shaping,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+pub struct Picked {
+    pub response: Response,
+    /// Whether it is the sound of one source in some direction, which takes one input.
+    pub has_direction: bool,
+}
+
+impl Source {
+    /// At `rate`, or else at the file's own.
+    pub fn load(&self, path: &Path, rate: Option<f64>) -> Result<Picked> {
+        let shaping = keys::pairs!(self.shaping; reverse, trim, stretch, decay, normalize, gain, predelay);
+        if !self.reading.means_set(path)? {
+            let is_picking = self.picking != Picking::default();
+            ensure!(!is_picking, "{}: this is read as one response, with no direction or index", path.display());
+            return Ok(Picked { response: self.reading.load(path, &shaping, rate)?, has_direction: false });
+        }
+        let options = load_options(&shaping)?;
+        let set = at_rate(rate, |rate| self.reading.open(path, rate), Set::source_rate)?;
+        let aim = self.picking.aim(&set);
+        let response = Response::new(set.sample_rate(), set.response(aim).map_err(|error| error.in_file(path))?);
+        let response = vep_responses::load_samples(response, &options, set.sample_rate());
+        Ok(Picked {
+            response: response.map_err(|error| error.in_file(path))?,
+            has_direction: !matches!(aim, Aim::Index(_)),
+        })
+    }
+}
+
+impl Picking {
+    fn aim(&self, set: &Set) -> Aim {
+        let pose =
+            Pose::from([self.azimuth, self.elevation, self.yaw, self.pitch, self.roll].map(|it| it.unwrap_or(0.0)));
+        match self.index {
+            Some(index) => Aim::Index(index),
+            None if set.kind() == SetKind::Indexed && *self == Self::default() => Aim::Index(set.indices()[0]),
+            None if self.nearest => Aim::Nearest(pose),
+            None => Aim::Between(pose),
+        }
+    }
+}
+
+impl Reading {
+    /// The flags decide where they can, and else what the path holds.
+    pub fn means_set(&self, path: &Path) -> Result<bool> {
+        files::note_input(path);
+        let layout = self.layout.as_deref().map(str::to_ascii_lowercase);
+        let is_kernel_layout = layout.as_deref().is_some_and(|layout| KERNEL_LAYOUTS.contains(&layout));
+        let wants_kernel = is_kernel_layout || self.measurement.is_some() || !self.file.is_empty();
+        match self.set_pairs().first() {
+            Some((key, _)) if wants_kernel => bail!("--{key} is for a set, but the other flags ask for one response"),
+            Some(_) => Ok(true),
+            None => Ok(!wants_kernel && (layout.is_some() || vep_responses::holds_set(path)?)),
+        }
+    }
+
+    fn common_pairs(&self) -> Vec<Pair<'_>> {
+        keys::pairs!(self; layout, measurement, emitter, start, frames, crossfade, channels)
+    }
+
+    fn set_pairs(&self) -> Vec<Pair<'_>> {
+        keys::pairs!(self; pattern, kind, clockwise, distance)
+    }
+
+    pub fn load(&self, path: &Path, shaping: &[Pair], rate: Option<f64>) -> Result<Response> {
+        let options = load_options(&[&self.common_pairs(), shaping].concat())?;
+        let paths: Vec<_> = [path].into_iter().chain(self.file.iter().map(PathBuf::as_path)).collect();
+        let rate = rate.or_else(|| SoundFile::open(path).ok().map(|file| file.sample_rate()));
+        at_rate(rate, |rate| Ok(vep_responses::load_files(&paths, &options, rate)?), |response| response.source_rate)
+    }
+
+    pub fn describe(&self, path: &Path, rate: Option<f64>) -> Result<Description> {
+        let options = self.set_options()?;
+        let describe = |rate| {
+            let (description, reader) = layouts::open(path, &options, rate)?;
+            // A header alone does not show that the plugin could play it.
+            let first = reader.read(0).map(drop);
+            if first.is_err() {
+                self.open(path, rate)?;
+            }
+            Ok(description)
+        };
+        at_rate(rate, describe, |description| description.source_rate)
+    }
+
+    fn open(&self, path: &Path, rate: f64) -> Result<Set> {
+        let mut options = self.set_options()?;
+        options.set("memory", Value::Number(SET_MEBIBYTES))?;
+        open_set(path, &options, rate)
+    }
+
+    fn set_options(&self) -> Result<SetOptions> {
+        let mut options = SetOptions::default();
+        self.common_pairs().into_iter().chain(self.set_pairs()).try_for_each(|(key, value)| options.set(key, value))?;
+        Ok(options)
+    }
+}
+
+pub fn open_set(path: &Path, options: &SetOptions, rate: f64) -> Result<Set> {
+    Ok(Set::open(path, options, rate, Arc::new(Monitor::new(|line| console::warn(line))))?)
+}
+
+fn load_options(pairs: &[Pair]) -> Result<LoadOptions> {
+    let mut options = LoadOptions::default();
+    pairs.iter().try_for_each(|&(key, value)| options.set(key, value))?;
+    Ok(options)
+}
+
+/// Opens something at `rate`, or without one, at the rate that it turns out to have.
+fn at_rate<T>(rate: Option<f64>, open: impl Fn(f64) -> Result<T>, own_rate: impl Fn(&T) -> f64) -> Result<T> {
+    let opened = open(rate.unwrap_or(TRIAL_RATE))?;
+    let own_rate = own_rate(&opened);
+    if rate.is_some() || own_rate == TRIAL_RATE {
+        return Ok(opened);
+    }
+    drop(opened);
+    open(own_rate)
+}
