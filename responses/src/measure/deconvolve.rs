@@ -1,19 +1,17 @@
 //! From a recording to the response.
 
 use std::f64::consts::LN_2;
-use std::ops::Range;
 
 use super::inverse::Inverse;
-use super::{Excitation, fade, recognise};
+use super::{Excitation, Harmonic, cut, energy, fade, harmonics, recognise, strongest};
 use crate::analysis::{MAX_RANGE_DB, decibels};
 use crate::error::refuse;
 use crate::options::Pair;
 use crate::response::check_finite;
-use crate::{Response, Result, Value, limits};
+use crate::{Response, Result, Value};
 
 /// With less than this, T30 cannot be measured.
 pub const POOR_SNR_DB: f64 = 45.0;
-pub const MAX_HARMONIC: usize = 5;
 const FULL_SCALE: f32 = 0.999;
 /// Less than the smallest step of a 24-bit converter.
 const SILENT_PEAK: f32 = 1e-7;
@@ -32,17 +30,6 @@ pub struct Deconvolution {
     seconds: Option<f64>,
     fade_seconds: f64,
     force: bool,
-}
-
-/// The response to one harmonic of the sweep.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Harmonic {
-    /// 2 for the octave.
-    pub order: usize,
-    /// Its energy relative to the linear response's, noise included.
-    pub level_db: f64,
-    pub response: Response,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -88,11 +75,23 @@ impl Deconvolution {
         check_recording(recording, played)?;
         let rate = recording.sample_rate;
         let frames_of = |seconds: f64| (seconds * rate).round() as usize;
-        let mut lags = averaged_lags(recording, played)?;
+        let mut inverse = Inverse::new(&played.sweep, recording.frames())?;
+        let deconvolve = |channel: &Vec<f32>| {
+            let lags = inverse.apply(channel)?;
+            let envelope = recognise::Envelope::new(&lags, rate);
+            Ok((average(lags, played), envelope))
+        };
+        let (mut lags, envelopes): (Vec<_>, Vec<_>) =
+            recording.channels.iter().map(deconvolve).collect::<Result<_>>()?;
+        let band = inverse.band.clone();
+        drop(inverse);
         let peaks: Vec<_> = lags.iter().map(|channel| strongest(channel)).collect();
         let loudest = (0..lags.len()).max_by(|&a, &b| peaks[a].1.total_cmp(&peaks[b].1)).unwrap_or(0);
+        if !peaks[loudest].1.is_normal() {
+            refuse!("the recording or the sweep is far too loud or too quiet to compute with");
+        }
         if !self.force {
-            recognise::check_sweep(&lags[loudest], rate)?;
+            recognise::check_sweep(&lags[loudest], peaks[loudest].0, played)?;
         }
 
         // How far the second harmonic lies ahead of the linear response.
@@ -111,6 +110,9 @@ impl Deconvolution {
                 "the recording stops {:.2} s before the sweep has ended",
                 (peaks[loudest].0 + 1 - end) as f64 / rate
             );
+        }
+        if !self.force {
+            envelopes[loudest].check_repeats(peaks[loudest].0, played)?;
         }
         if played.repeats > 1 {
             // The distortion of the next repeat follows.
@@ -138,7 +140,7 @@ impl Deconvolution {
         }
         let mut harmonics = Vec::new();
         if let Some(growth_frames) = growth_frames {
-            harmonics = cut_harmonics(&lags, first, end, growth_frames, rate)?;
+            harmonics = harmonics::separate(&lags, first..end, growth_frames, &band, rate)?;
             // After a long delay they would lie inside the response.
             for &channel in &heard {
                 let gate = arrivals[channel].saturating_sub(clear_frames / 2);
@@ -176,23 +178,14 @@ fn check_recording(recording: &Response, played: &Excitation) -> Result<()> {
 }
 
 /// Averaging after the deconvolution needs no knowledge of the delay.
-fn averaged_lags(recording: &Response, played: &Excitation) -> Result<Vec<Vec<f32>>> {
-    let mut inverse = Inverse::new(&played.sweep, recording.frames())?;
-    let average = |channel: &Vec<f32>| {
-        let mut lags = inverse.apply(channel)?;
-        if played.repeats > 1 {
-            for lag in 0..lags.len() {
-                let copies = lags[lag..].iter().step_by(played.period_frames).take(played.repeats);
-                lags[lag] = copies.sum::<f32>() / played.repeats as f32;
-            }
+fn average(mut lags: Vec<f32>, played: &Excitation) -> Vec<f32> {
+    if played.repeats > 1 {
+        for lag in 0..lags.len() {
+            let copies = lags[lag..].iter().step_by(played.period_frames).take(played.repeats);
+            lags[lag] = copies.sum::<f32>() / played.repeats as f32;
         }
-        Ok(lags)
-    };
-    recording.channels.iter().map(average).collect()
-}
-
-fn strongest(samples: &[f32]) -> (usize, f32) {
-    samples.iter().map(|sample| sample.abs()).enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0, 0.0))
+    }
+    lags
 }
 
 /// Whether the peak is more than noise would reach.
@@ -207,10 +200,6 @@ fn arrival(samples: &[f32], (top, peak): (usize, f32), gap_frames: usize, longes
     loud.fold(top, |first, frame| if first - frame <= gap_frames { frame } else { first })
 }
 
-fn energy(samples: &[f32]) -> f64 {
-    samples.iter().map(|&sample| f64::from(sample).powi(2)).sum()
-}
-
 fn snr_db(samples: &[f32], signal_frames: usize) -> f64 {
     let signal = samples.chunks(signal_frames).map(energy).fold(0.0, f64::max) / signal_frames as f64;
     let last_tenth = &samples[samples.len() * 9 / 10..];
@@ -219,25 +208,4 @@ fn snr_db(samples: &[f32], signal_frames: usize) -> f64 {
     } else {
         0.0
     }
-}
-
-fn cut(lags: &[Vec<f32>], range: Range<usize>, in_frames: usize, out_frames: usize, rate: f64) -> Result<Response> {
-    let mut channels =
-        lags.iter().map(|channel| limits::copied(&channel[range.clone()])).collect::<Result<Vec<_>>>()?;
-    channels.iter_mut().for_each(|channel| fade(channel, in_frames, out_frames));
-    Ok(Response::new(rate, channels))
-}
-
-/// An exponential sweep reaches n times its frequency a fixed time later, so harmonic n lies that far ahead.
-fn cut_harmonics(lags: &[Vec<f32>], first: usize, end: usize, growth_frames: f64, rate: f64) -> Result<Vec<Harmonic>> {
-    let lead_frames = (0.02 * growth_frames) as usize;
-    let start = |order: usize| first.saturating_sub((growth_frames * (order as f64).ln()) as usize + lead_frames);
-    let energy_in = |range: Range<usize>| lags.iter().map(|channel| energy(&channel[range.clone()])).sum::<f64>();
-    let linear = energy_in(start(1)..end);
-    let harmonic = |order: usize| {
-        let range = start(order)..start(order - 1);
-        let level_db = decibels(energy_in(range.clone()) / linear).max(-MAX_RANGE_DB);
-        Ok(Harmonic { order, level_db, response: cut(lags, range, lead_frames / 2, lead_frames, rate)? })
-    };
-    (2..=MAX_HARMONIC).take_while(|&order| start(order) > 0).map(harmonic).collect()
 }

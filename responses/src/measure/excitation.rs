@@ -1,5 +1,6 @@
 //! What was played, as far as its samples tell. No settings are needed, so a sweep from any program will do.
 
+use super::strongest;
 use crate::error::refuse;
 use crate::response::check_finite;
 use crate::{Response, Result, limits};
@@ -12,6 +13,9 @@ const FADE_SECONDS: f64 = 0.02;
 const SAME: f32 = 1e-2;
 const MIN_GAP_SECONDS: f64 = 0.009;
 const MIN_FRAMES: usize = 64;
+const MAX_GUESSES: usize = 64;
+/// So many frames are compared to find a period to the frame.
+const PROBE_FRAMES: usize = 256;
 
 /// One sweep, and where its copies lie in what was played.
 pub struct Excitation {
@@ -26,14 +30,15 @@ pub struct Excitation {
 }
 
 impl Excitation {
-    /// Takes the first channel that is not silent.
+    /// Takes the first channel within 6 dB of the loudest.
     pub fn new(played: &Response) -> Result<Self> {
         check_finite(&played.channels, 0)?;
-        let peak = played.peak();
-        let is_loud = |sample: &f32| sample.abs() > SILENCE * peak;
-        let Some(samples) = played.channels.iter().find(|channel| channel.iter().any(is_loud)) else {
+        let mut channels = played.channels.iter().map(|channel| (channel, strongest(channel).1));
+        let loudest = played.peak();
+        let Some((samples, peak)) = channels.find(|&(_, peak)| peak > 0.5 * loudest) else {
             refuse!("the sweep is silent");
         };
+        let is_loud = |sample: &f32| sample.abs() > SILENCE * peak;
         let frames_of = |seconds: f64| (seconds * played.sample_rate).ceil() as usize;
         let mut bursts: Vec<(usize, usize)> = Vec::new();
         for frame in (0..samples.len()).filter(|&frame| is_loud(&samples[frame])) {
@@ -44,18 +49,15 @@ impl Excitation {
         }
         let (first, last) = (bursts[0].0, bursts[bursts.len() - 1].1);
         // A slow start may fall apart into several bursts, so the second copy need not be the second burst.
-        let is_period = |period: &usize| {
-            let differs = |(a, b): (&f32, &f32)| (a - b).abs() > SAME * peak;
-            !samples[first..last - period].iter().zip(&samples[first + period..last]).any(differs)
-                && samples[first + period..last].iter().any(|sample| sample.abs() > 0.5 * peak)
-        };
-        let period = bursts[1..].iter().take(1000).map(|burst| burst.0 - first).find(is_period);
+        let mut guesses = bursts[1..].iter().take(MAX_GUESSES).map(|burst| burst.0 - first);
+        let period = guesses.find_map(|guess| period_near(&samples[first..last], peak, guess, frames_of(FADE_SECONDS)));
         let repeats = period.map_or(1, |period| (last - first).div_ceil(period));
         let end = last - (repeats - 1) * period.unwrap_or(0);
         if end - first < MIN_FRAMES {
             refuse!("this is no sweep: it sounds for only {} frames", end - first);
         }
-        let margin = frames_of(FADE_SECONDS).min(period.map_or(usize::MAX, |period| (period - (end - first)) / 2));
+        let margin =
+            frames_of(FADE_SECONDS).min(period.map_or(usize::MAX, |period| period.saturating_sub(end - first) / 2));
         let lead_frames = first.saturating_sub(margin);
         Ok(Self {
             sweep: limits::copied(&samples[lead_frames..samples.len().min(end + margin)])?,
@@ -78,4 +80,17 @@ impl Excitation {
         let (earlier, later) = ((middle / low).ln(), (high / middle).ln());
         (later > 0.05 && (earlier / later - 1.0).abs() < 0.1).then(|| fifth as f64 / later)
     }
+}
+
+/// Dither moves the frame at which a slow fade is first heard, so the loud end of the sweep settles the period.
+fn period_near(samples: &[f32], peak: f32, guess: usize, slack_frames: usize) -> Option<usize> {
+    let end = samples.iter().rposition(|sample| sample.abs() > 0.5 * peak)? + 1;
+    let start = end.checked_sub(PROBE_FRAMES)?;
+    let distance = |period: usize| {
+        let pairs = samples[start..end].iter().zip(&samples[start - period..]);
+        (pairs.map(|(a, b)| (a - b).abs()).sum::<f32>(), period)
+    };
+    let periods = guess.saturating_sub(slack_frames).max(MIN_FRAMES)..=start.min(guess + slack_frames);
+    let (_, period) = periods.map(distance).min_by(|a, b| a.0.total_cmp(&b.0))?;
+    samples.iter().zip(&samples[period..]).all(|(a, b)| (a - b).abs() <= SAME * peak).then_some(period)
 }

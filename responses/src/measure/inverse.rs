@@ -1,5 +1,6 @@
 //! The regularised inverse of a sweep.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rustfft::num_complex::Complex32;
@@ -18,6 +19,8 @@ pub(super) struct Inverse {
     work: Vec<Complex32>,
     scratch: Vec<Complex32>,
     sweep_frames: usize,
+    /// Where the sweep has its usual power, in cycles a frame.
+    pub band: Range<f64>,
 }
 
 impl Inverse {
@@ -29,11 +32,14 @@ impl Inverse {
         let fft = FftPlanner::new().plan_fft_forward(size);
         let scratch = limits::zeroed(fft.get_inplace_scratch_len())?;
         let (spectrum, work) = (limits::zeroed(size)?, limits::zeroed(size)?);
-        let mut inverse = Self { fft, spectrum, work, scratch, sweep_frames: sweep.len() };
+        let mut inverse = Self { fft, spectrum, work, scratch, sweep_frames: sweep.len(), band: 0.0..0.5 };
         inverse.transform(sweep);
         std::mem::swap(&mut inverse.spectrum, &mut inverse.work);
 
         let gains = cut_off(&inverse.spectrum[..=size / 2])?;
+        let is_inside = |gain: &f32| *gain > gain_at(0.5);
+        let edge = |bin: Option<usize>| bin.unwrap_or(0) as f64 / size as f64;
+        inverse.band = edge(gains.iter().position(is_inside))..edge(gains.iter().rposition(is_inside));
         let gain = |bin: usize| gains[bin.min(size - bin)];
         inverse.find_minimum_phase(gain);
         for (bin, (value, log)) in inverse.spectrum.iter_mut().zip(&inverse.work).enumerate() {
@@ -89,9 +95,13 @@ fn cut_off(half_spectrum: &[Complex32]) -> Result<Vec<f32>> {
     for (number, (slot, bin)) in gains.iter_mut().zip(half_spectrum).enumerate() {
         pink = pink.max(bin.norm_sqr() * number as f32);
         let share = bin.norm_sqr() / slot.max(pink / number.max(1) as f32);
-        *slot = share.powi(2) / (share.powi(2) + EDGE_POWER.powi(2));
+        *slot = gain_at(share);
     }
     Ok(gains)
+}
+
+fn gain_at(share: f32) -> f32 {
+    share.powi(2) / (share.powi(2) + EDGE_POWER.powi(2))
 }
 
 /// An even size that is quick to transform, and wastes less memory than the next power of two.

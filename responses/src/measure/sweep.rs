@@ -9,6 +9,7 @@ use crate::{Result, Value, limits};
 
 /// Above this nobody listens, and tweeters suffer.
 const DEFAULT_TOP_HERTZ: f64 = 24_000.0;
+const LOWEST_HERTZ: f64 = 0.1;
 /// Long enough to avoid a click, and short enough to cost hardly any of the band.
 const SHORT_FADE_SECONDS: f64 = 0.003;
 
@@ -56,7 +57,7 @@ impl Sweep {
             "kind" => {
                 self.kind = pair.choice(&[("exponential", SweepKind::Exponential), ("linear", SweepKind::Linear)])?;
             }
-            "from" => self.from_hertz = pair.number(0.1..=1e7, "at least 0.1 Hz")?,
+            "from" => self.from_hertz = pair.number(0.0..=1e7, "at least 0 Hz")?,
             "to" => self.to_hertz = Some(pair.number(0.1..=1e7, "at least 0.1 Hz")?),
             "duration" => self.seconds = pair.number(0.05..=600.0, "0.05 to 600 seconds")?,
             "gap" => self.gap_seconds = pair.number(0.01..=600.0, "0.01 to 600 seconds")?,
@@ -70,20 +71,33 @@ impl Sweep {
         Ok(())
     }
 
-    /// All that is to be played: each repeat, and the gap after it.
-    pub fn samples(&self, sample_rate: f64) -> Result<Vec<f32>> {
+    /// The length of [`samples`](Self::samples), with all its checks and none of its work.
+    pub fn frames(&self, sample_rate: f64) -> Result<usize> {
         limits::check_sample_rate(sample_rate)?;
-        let (from, to) = (self.from_hertz, self.to_hertz.unwrap_or(DEFAULT_TOP_HERTZ.min(sample_rate / 2.0)));
+        let (from, to) = self.band_hertz(sample_rate);
         if to > sample_rate / 2.0 {
             refuse!("a sweep to {to} Hz needs a sample rate of {} Hz, not {sample_rate}", 2.0 * to);
         }
         if to < 2.0 * from {
             refuse!("a sweep must rise by an octave or more, but this one goes from {from} to {to} Hz");
         }
-        let frames_of = |seconds: f64| (seconds * sample_rate).round() as usize;
-        let period_frames = frames_of(self.seconds + self.gap_seconds);
-        limits::check_size(1, period_frames as u64 * self.repeats as u64)?;
+        if self.kind == SweepKind::Exponential && from < LOWEST_HERTZ {
+            refuse!("an exponential sweep must start at {LOWEST_HERTZ} Hz or above; a linear one can start at 0");
+        }
+        let frames = ((self.seconds + self.gap_seconds) * sample_rate).round() as u64 * self.repeats as u64;
+        limits::check_size(1, frames)?;
+        Ok(frames as usize)
+    }
 
+    fn band_hertz(&self, sample_rate: f64) -> (f64, f64) {
+        (self.from_hertz, self.to_hertz.unwrap_or(DEFAULT_TOP_HERTZ.min(sample_rate / 2.0)))
+    }
+
+    /// All that is to be played: each repeat, and the gap after it.
+    pub fn samples(&self, sample_rate: f64) -> Result<Vec<f32>> {
+        let period_frames = self.frames(sample_rate)? / self.repeats;
+        let (from, to) = self.band_hertz(sample_rate);
+        let frames_of = |seconds: f64| (seconds * sample_rate).round() as usize;
         let growth_seconds = self.seconds / (to / from).ln();
         let cycles = |seconds: f64| match self.kind {
             SweepKind::Exponential => from * growth_seconds * (seconds / growth_seconds).exp_m1(),

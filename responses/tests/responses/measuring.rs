@@ -1,6 +1,7 @@
 //! Sweeps and their deconvolution.
 
-use vep_harness::{convolve, decaying_noise, impulse, noise, peak, third_octave_error_db};
+use crate::support::assert_refused;
+use vep_harness::{convolve, decaying_noise, impulse, noise, peak, sine, third_octave_error_db};
 use vep_responses::measure::{Deconvolution, Excitation, Measurement, POOR_SNR_DB, Sweep};
 use vep_responses::{Response, Result, Value};
 
@@ -44,7 +45,7 @@ fn delayed(frames: usize, samples: &[f32]) -> Vec<f32> {
 
 #[test]
 fn a_room_comes_back_within_half_a_decibel_in_every_third_octave() {
-    let kinds: [Keys; 4] = [&[], &[("kind", "linear")], &[("to", "20000")], &[("repeats", "3")]];
+    let kinds: [Keys; 4] = [&[], &[("kind", "linear"), ("from", "0")], &[("to", "20000")], &[("repeats", "3")]];
     for (seed, keys) in (0..12).zip(kinds.iter().cycle()) {
         let room = match seed / 4 {
             0 => impulse(0, 1),
@@ -113,6 +114,7 @@ fn a_dithered_sweep_on_one_of_two_channels_is_as_good_as_a_clean_one() {
     // The recorder was started after the player, though before the sweep.
     let recording = record(&saved, &room, -60.0, 2)[10_000..].to_vec();
     let measured = Deconvolution::default().run(&Response::new(RATE, vec![recording]), &excitation).unwrap();
+    assert_eq!(measured.repeats, 2);
     assert!(third_octave_error_db(&measured.response.channels[0], &room) < 0.5);
 }
 
@@ -166,6 +168,78 @@ fn clipping_noise_and_a_dead_channel_are_reported() {
         assert_eq!((measured.clipped_samples, measured.delay_frames, measured.noisiest().0), (0, 300, 1));
         assert!(measured.noisiest().1 < POOR_SNR_DB);
     }
+}
+
+#[test]
+fn hum_a_slammed_door_a_small_loudspeaker_and_a_drifting_clock_are_not_the_wrong_sweep() {
+    let (played, room) = (sweep(&[]), delayed(2000, &decaying_noise(1, 20_000)));
+    let clean = record(&played, &room, -50.0, 2);
+    let plus = |other: Vec<f32>| Vec::from_iter(clean.iter().zip(other).map(|(a, b)| a + 0.1 * b));
+    let door = delayed(30_000, &[decaying_noise(3, 10_000), vec![0.0; played.len()]].concat());
+    // Each pass takes 6 dB an octave away below 300 Hz.
+    let thin = (0..4).fold(clean.clone(), |samples, _| {
+        let mut low = 0.0;
+        Vec::from_iter(samples.into_iter().map(|sample| {
+            low += 0.04 * (sample - low);
+            sample - low
+        }))
+    });
+    let thin = thin.iter().zip(noise(4, played.len())).map(|(sample, noise)| sample + 1e-3 * noise).collect();
+    let drifted = sweep(&[("duration", "1.50015"), ("from", "19.998"), ("to", "23997.6")]);
+    for (name, recording) in [
+        ("hum", plus(sine(50.0, 48_000, played.len()))),
+        ("door", plus(door.iter().map(|sample| 50.0 * sample).collect())),
+        ("thin", thin),
+        ("drift", record(&drifted, &room, -50.0, 2)),
+    ] {
+        let measured = deconvolve(&played, vec![recording], &[]).unwrap_or_else(|error| panic!("{name}: {error}"));
+        assert!((measured.delay_frames - 2000).abs() < 20, "{name}: {}", measured.delay_frames);
+    }
+}
+
+#[test]
+fn a_recording_of_too_few_or_too_many_repeats_is_refused() {
+    let (played, once) = (sweep(&[("repeats", "3")]), sweep(&[]));
+    for copies in [1, 2] {
+        let mut heard = once.repeat(copies);
+        heard.resize(played.len(), 0.0);
+        let refusal = deconvolve(&played, vec![record(&heard, &decaying_noise(1, 9000), -60.0, 2)], &[]);
+        assert_refused(refusal.map(drop), &[&format!("3 repeats, but the recording holds only {copies}")]);
+    }
+    let refusal = deconvolve(&once, vec![record(&played, &decaying_noise(1, 9000), -60.0, 2)], &[]);
+    assert_refused(refusal.map(drop), &["more than once"]);
+}
+
+#[test]
+fn any_sweep_and_recording_give_finite_samples_or_an_error() {
+    let mut accepted = 0;
+    for seed in 0..300 {
+        let dice = noise(seed, 8);
+        let roll = |die: usize, sides: usize| ((dice[die] + 1.0) / 2.0 * sides as f32) as usize % sides;
+        let signal = |kind: usize, frames: usize| match kind {
+            0 => noise(seed, frames),
+            1 => sine(1000.0, 48_000, frames),
+            2 => impulse(frames / 2, frames).repeat(5),
+            3 => vec![1e30; frames],
+            4 => [noise(seed, frames / 10), vec![0.0; 500]].concat().repeat(3),
+            _ => {
+                let (kind, repeats) = (["linear", "exponential"][frames % 2], ["1", "2", "3"][frames % 3]);
+                sweep(&[("duration", "0.05"), ("gap", "0.01"), ("from", "300"), ("kind", kind), ("repeats", repeats)])
+            }
+        };
+        let played = signal(roll(0, 9), 1 + roll(1, 3000));
+        let heard = if roll(2, 2) == 0 { played.clone() } else { signal(roll(3, 9), 1 + roll(4, 9000)) };
+        let recording = [vec![0.0; roll(5, 3) * 700], heard, vec![0.0; roll(6, 3) * 700]].concat();
+        let keys: [Keys; 4] =
+            [&[], &[("force", "1")], &[("force", "1"), ("trim", "1")], &[("length", "0.001"), ("fade", "1")]];
+        if let Ok(measured) = deconvolve(&played, vec![recording], keys[roll(7, 4)]) {
+            assert!(measured.response.frames() > 0 && measured.response.peak().is_finite(), "seed {seed}");
+            assert!(measured.snr_db[0].is_finite(), "seed {seed}");
+            assert!(measured.harmonics.iter().all(|harmonic| harmonic.level_db.is_finite()), "seed {seed}");
+            accepted += 1;
+        }
+    }
+    assert!(accepted > 30, "{accepted}");
 }
 
 #[test]
