@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::{Direction, Entries, Positions, Stored};
 use crate::error::refuse;
-use crate::{Layout, Response, Result, SetOptions, SoundFile, limits};
+use crate::{Layout, Response, Result, SetKind, SetOptions, SoundFile, limits};
 
 /// One pair for each degree. Other counts could as well be a loudspeaker matrix.
 const USUAL_CHANNELS: usize = 720;
@@ -29,7 +29,8 @@ pub(super) fn open(path: &Path, options: &SetOptions) -> Result<Stored> {
     let step = super::azimuth(720.0 / count as f64, options, false);
     let directions = (0..count / 2).map(|pair| Direction::new(pair as f64 * step, 0.0));
     Ok(Stored {
-        positions: Positions::from_sources(options.kind, directions.collect()),
+        // Its files of free-field responses count the source's azimuth, and those of rooms the head's yaw.
+        positions: Positions::of_kind(options.kind.unwrap_or(SetKind::Source), directions.collect()),
         channels: 2,
         lengths: vec![(file.sample_rate(), frames)],
         entries: Box::new(Pairs(Response::new(file.sample_rate(), channels))),

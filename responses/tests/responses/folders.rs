@@ -48,7 +48,9 @@ fn a_wide_file_is_a_ring() {
     write_wav(&path, 48_000, &(0..8).map(|channel| [0.0, channel as f32]).collect::<Vec<_>>());
     assert_refused(open(&path, ""), &["ring.wav", "8 channels", "layout ssr"]);
     assert_eq!(entry_at(&open(&path, "layout ssr start 1").unwrap(), [90.0, 0.0]), [[2.0], [3.0]]);
-    assert_eq!(entry_at(&open(&path, "layout ssr start 1 kind head").unwrap(), [270.0, 0.0]), [[2.0], [3.0]]);
+    // In the renderer's files of rooms, the second pair is for a head that has turned to the left.
+    let room = open(&path, "layout ssr start 1 kind head").unwrap();
+    assert_eq!((room.0.positions.kind(), entry_at(&room, [90.0, 0.0])), (SetKind::Head, vec![vec![2.0], vec![3.0]]));
 }
 
 #[test]
