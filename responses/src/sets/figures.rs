@@ -2,6 +2,7 @@
 
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use crate::Error;
@@ -81,18 +82,25 @@ pub(super) struct Tally {
     pub missed_blocks: Counter,
     pub cold_starts: Counter,
     miss_times: [[Counter; BINS_PER_OCTAVE]; OCTAVES],
+    /// One file may hold many entries, and is still reported once.
+    reported: Mutex<Vec<String>>,
 }
 
 impl Tally {
     /// A folder that has gone must not flood the console.
-    const MAX_REPORTS: u64 = 20;
+    const MAX_REPORTS: usize = 20;
 
     pub fn note_damage(&self, monitor: &Monitor, error: &Error) {
-        match self.damaged.increment() {
-            ..Self::MAX_REPORTS => (monitor.report)(&format!("{error}; its neighbour plays instead")),
-            Self::MAX_REPORTS => (monitor.report)(&format!("{error}; further damage to this set is only counted")),
-            _ => {}
+        self.damaged.increment();
+        let cause = error.to_string();
+        let mut reported = self.reported.lock().unwrap_or_else(PoisonError::into_inner);
+        if reported.len() == Self::MAX_REPORTS || reported.contains(&cause) {
+            return;
         }
+        let is_last = reported.len() + 1 == Self::MAX_REPORTS;
+        let sequel = if is_last { "further damage to this set is only counted" } else { "its neighbour plays instead" };
+        (monitor.report)(&format!("{cause}; {sequel}"));
+        reported.push(cause);
     }
 
     pub fn note_miss(&self, served_after: Duration) {

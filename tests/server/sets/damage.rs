@@ -1,6 +1,7 @@
 //! Files that go bad while their set plays.
 
 use super::*;
+use vep_harness::sofa::SofaFile;
 use vep_harness::{LiveServer, Options, noise};
 
 const FRAMES: usize = 1000;
@@ -51,4 +52,23 @@ fn a_folder_that_vanishes_plays_on_from_memory_and_does_not_flood_the_console() 
     assert_plays(&server.finish(take), &input, &noise_ears([0.0; 2], FRAMES), 0..2999);
     assert!(commands::query(&mut server, SET)["damaged"] > 60.0);
     assert_eq!(server.quit().vep_lines().len(), 20);
+}
+
+#[test]
+fn a_sofa_file_that_is_overwritten_during_play_is_reported_once() {
+    let mut server = LiveServer::boot(Options::default());
+    let file = SofaFile::new(server.folder().join("ears.sofa"), "MRN", &[4, 2, 40], 48_000.0)
+        .spherical("SourcePosition", &[0.0, 90.0, 180.0, 270.0].map(|azimuth| [azimuth, 0.0, 1.0]));
+    file.write();
+    server.ask(vep!("readSet", SET, &file.path, "memory", 0));
+    server.ask(binaural().receive());
+    std::fs::write(&file.path, "no longer a set").unwrap();
+    server.send(binaural().synth(NODE, &[]));
+    for azimuth in [90.0, 180.0, 270.0] {
+        server.send(msg!("/n_set", NODE, "azimuth", azimuth));
+        commands::wait_until_served(&mut server);
+    }
+    assert!(commands::query(&mut server, SET)["damaged"] > 1.0);
+    let console = server.quit();
+    assert!(matches!(&console.vep_lines()[..], [line] if line.contains("has changed")), "{console}");
 }
