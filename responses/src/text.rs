@@ -26,7 +26,7 @@ pub(crate) fn first_bytes(path: &Path, count: usize) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// UTF-8, UTF-16 or UTF-32; a line that is none of them is taken as Latin-1.
+/// UTF-8, UTF-16 or UTF-32; a byte that is none of them is taken as Windows-1252.
 pub(crate) fn decode(bytes: &[u8]) -> String {
     let utf16 = |unit: fn([u8; 2]) -> u16| {
         let units = bytes.as_chunks().0.iter().map(|&pair| unit(pair));
@@ -36,23 +36,29 @@ pub(crate) fn decode(bytes: &[u8]) -> String {
         let units = bytes.as_chunks().0.iter().map(|&four| unit(four));
         units.filter_map(char::from_u32).collect()
     };
-    let eight_bit = |line: &[u8]| match str::from_utf8(line) {
-        Ok(line) => line.to_owned(),
-        Err(_) => line.iter().map(|&byte| char::from(byte)).collect(),
-    };
     let text: String = match bytes {
         [0xFF, 0xFE, 0, 0, ..] => utf32(u32::from_le_bytes),
         [0, 0, 0xFE, 0xFF, ..] => utf32(u32::from_be_bytes),
         [0xFF, 0xFE, ..] | [1..0x80, 0, 1..0x80, 0, ..] => utf16(u16::from_le_bytes),
         [0xFE, 0xFF, ..] | [0, 1..0x80, 0, 1..0x80, ..] => utf16(u16::from_be_bytes),
         [0xEF, 0xBB, 0xBF, bytes @ ..] | bytes => {
-            let lines = bytes.split_inclusive(|&byte| byte == b'\n');
-            lines.map(eight_bit).collect()
+            let mut text = String::with_capacity(bytes.len());
+            for chunk in bytes.utf8_chunks() {
+                text.push_str(chunk.valid());
+                text.extend(chunk.invalid().iter().map(|&byte| from_windows_1252(byte)));
+            }
+            text
         }
     };
     // Joined files carry marks in the middle, and DOS tools end theirs with Ctrl-Z.
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
     text.replace(['\u{FEFF}', '\u{200B}', '\u{1A}'], "")
+}
+
+fn from_windows_1252(byte: u8) -> char {
+    const UNLIKE_LATIN_1: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8D}Ž\u{8F}\u{90}‘’“”•–—˜™š›œ\u{9D}žŸ";
+    let unlike = byte.checked_sub(0x80).and_then(|place| UNLIKE_LATIN_1.chars().nth(place.into()));
+    unlike.unwrap_or(char::from(byte))
 }
 
 /// The lines that are neither blank nor comments.

@@ -118,7 +118,7 @@ impl Sofa {
             delays.check_shape(&[measurements, receivers, emitters].map(|n| n as usize))?;
         }
         Ok(Self {
-            samples: Arc::new(Samples::new(container, &dataset, element)?),
+            samples: Samples::new(container, &dataset, element)?.shared(),
             axes,
             measurements: measurements as usize,
             receivers: receivers as usize,

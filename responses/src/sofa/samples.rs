@@ -8,8 +8,8 @@ use std::fs::File;
 use std::io::{self, Read, Write};
 use std::ops::Range;
 use std::path::PathBuf;
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 
 use hdf5_reader::Dataset;
 use hdf5_reader::messages::HdfMessage;
@@ -91,6 +91,30 @@ impl Samples {
             refuse!("Data.IR claims the shape {:?}, but the file holds no samples", samples.shape);
         }
         Ok(samples)
+    }
+
+    /// The sets that are open on one compressed file share what has been decoded: a score opens
+    /// the file for each of its loudspeakers, and each time would wait for all of them.
+    pub fn shared(self) -> Arc<Self> {
+        static OPEN: Mutex<Vec<Weak<Samples>>> = Mutex::new(Vec::new());
+        if self.filters.is_empty() {
+            return Arc::new(self);
+        }
+        let mut open = OPEN.lock().unwrap_or_else(PoisonError::into_inner);
+        open.retain(|samples| samples.strong_count() > 0);
+        open.iter().filter_map(Weak::upgrade).find(|earlier| earlier.stands_for(&self)).unwrap_or_else(|| {
+            let samples = Arc::new(self);
+            open.push(Arc::downgrade(&samples));
+            samples
+        })
+    }
+
+    /// Not after a failure, such as a full disk, which reading the set again must be able to cure.
+    fn stands_for(&self, new: &Self) -> bool {
+        let place = |chunk: &Chunk| (chunk.position, chunk.bytes);
+        (&self.path, self.stamp, &self.shape) == (&new.path, new.stamp, &new.shape)
+            && self.chunks.iter().map(place).eq(new.chunks.iter().map(place))
+            && !self.chunks.iter().any(|chunk| matches!(chunk.decoded.get(), Some(Err(_))))
     }
 
     fn find_chunks(&mut self, container: &Container, dataset: &Dataset, layout: &DataLayout) -> Result<()> {

@@ -41,6 +41,11 @@ HPFILTER  headphones.wav
 }
 
 #[test]
+fn a_list_in_the_code_page_of_windows_may_have_its_curly_quotes() {
+    assert_list(b"90 0 0 0 0 0 \x93brirs \xE9/2.wav\x94", "", &[([90.0, 0.0], 2.0)]);
+}
+
+#[test]
 fn the_parts_of_the_newer_form_add_up() {
     let list = "DS 0 0 0 0 0 0 0 0 0 brirs é/1.wav
 DS 90 0 0 0 0 0 0 0 0 brirs é/2.wav

@@ -43,6 +43,28 @@ fn a_file_that_cannot_be_used_says_why() {
 }
 
 #[test]
+fn sets_that_are_open_on_one_file_decode_it_once() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("speakers.sofa");
+    SofaFile::new(&path, "MREN", &[4, 2, 2, 2000], RATE).compressed(Some(&[4, 2, 2, 2000])).write();
+    let read = |keys| open(&path, keys).unwrap().1.read(0);
+    let (wanted, first) = (read("emitter 1").unwrap(), open(&path, "emitter 0").unwrap());
+    // Damage that leaves the file's time as it was shows whether the chunk is read again.
+    let (mut bytes, modified) = (fs::read(&path).unwrap(), path.metadata().unwrap().modified().unwrap());
+    let middle = bytes.len() / 2;
+    bytes[middle..middle + 8].iter_mut().for_each(|byte| *byte ^= 0x55);
+    fs::write(&path, bytes).unwrap();
+    let set_time = |time| fs::File::options().write(true).open(&path).unwrap().set_modified(time).unwrap();
+    set_time(modified);
+    assert_eq!(read("emitter 1"), Ok(wanted));
+    set_time(std::time::UNIX_EPOCH);
+    assert_refused(read("emitter 1"), &["cannot be decoded"]);
+    set_time(modified);
+    drop(first);
+    assert_refused(read("emitter 1"), &["cannot be decoded"]);
+}
+
+#[test]
 fn damage_costs_only_the_entries_that_it_touches() {
     let folder = tempfile::tempdir().unwrap();
     let file = |name: &str| SofaFile::new(folder.path().join(name), "MRN", &[8, 2, 2000], RATE);
@@ -68,6 +90,8 @@ fn damage_costs_only_the_entries_that_it_touches() {
     let broken: Vec<_> = (0..8).filter(|&entry| reader.read(entry) != sound.read(entry)).collect();
     assert_eq!(broken.len(), 1);
     assert_refused(reader.read(broken[0]), &["damaged.sofa", "damaged or cannot be decoded"]);
+    // While it is open, what it has decoded would serve the next set on its file.
+    drop(sound);
 
     fs::write(&damaged, &bytes[..middle]).unwrap();
     assert_refused(open(&damaged, ""), &["damaged.sofa"]);
