@@ -23,9 +23,10 @@ VEP {
 	*reset { VEPConfig.reset }
 
 	*new { |path, server|
-		var config = if(path.isNil) { VEPConfig.current(thisProcess.nowExecutingPath !? _.dirname) } { VEPConfig.read(path) };
-		var piece = VEPPiece(config);
-		^super.newCopyArgs(piece, server ? Server.default).prInit
+		var config;
+		if(path.isKindOf(Server)) { VEPInputError("the configuration's path comes first, and then the server").throw };
+		config = if(path.isNil) { VEPConfig.current(thisProcess.nowExecutingPath !? _.dirname) } { VEPConfig.read(path) };
+		^super.newCopyArgs(VEPPiece(config), server ? Server.default).prInit
 	}
 
 	load { |action, onError, onProgress|
@@ -55,19 +56,20 @@ VEP {
 	}
 
 	seek { |seconds|
+		VEPInputError.checkNumber(seconds, "a time in seconds");
 		this.prStopPerformance;
 		restingPosition = seconds.clip(0, piece.duration)
 	}
 
 	// Tracks count from 1, as in a score.
 	move { |track, group|
-		var path = piece.findGroup(group);
+		var found = piece.findGroup(group);
 		if(track.isKindOf(SimpleNumber).not or: { (1..piece.numTracks).includesEqual(track).not }) {
 			VEPInputError("there is no track %: they count from 1 to %".format(track, piece.numTracks)).throw
 		};
-		if(path.isNil) { VEPInputError(piece.describeUnknownGroup(group)).throw };
+		if(found.isNil) { VEPInputError(piece.describeUnknownGroup(group)).throw };
 		if(performance.isNil) { VEPInputError("a track can only be moved while the piece plays").throw };
-		performance.move(track.asInteger - 1, group.asString, path)
+		performance.move(track.asInteger - 1, group.asString, found)
 	}
 
 	isPlaying { ^wantsToPlay }
@@ -92,7 +94,7 @@ VEP {
 	level_ { |factor| this.prSet(\level, factor) }
 	tailLevel_ { |factor| this.prSet(\tailLevel, factor) }
 	lfeLevel_ { |factor| this.prSet(\lfeLevel, factor) }
-	lfeCutoff_ { |hertz| this.prSet(\lfeCutoff, hertz.clip(10, 2000)) }
+	lfeCutoff_ { |hertz| this.prSet(\lfeCutoff, VEPInputError.checkNumber(hertz, "a frequency in Hz").clip(10, 2000)) }
 
 	queryCache { |action|
 		var sets = performance !? _.sets ? [], infos = [];
@@ -109,6 +111,7 @@ VEP {
 		if(#[float, double, int16, int24, int32].includes(sampleFormat.asSymbol).not) {
 			VEPInputError("the sample format must be float, double, int16, int24 or int32, not %".format(sampleFormat)).throw
 		};
+		if(path.isNil) { VEPInputError("name the file to render to").throw };
 		VEPRender(piece, gains, headPath, sampleRate, startSeconds, duration).write(VEPText.resolve(path), sampleFormat,
 			action ? { |path| "VEP: rendered %".format(path).postln }, onError ? { |cause| ("VEP: " ++ cause).error })
 	}
@@ -146,7 +149,9 @@ VEP {
 
 	prCountLateCue { numLateCues = numLateCues + 1 }
 
+	// A level of -6, meant as decibels, would be six times as loud.
 	prSet { |name, value|
+		VEPConfig.faultOf(name, value) !? { |fault| VEPInputError("%: %".format(name, fault)).throw };
 		gains[name] = value;
 		performance !? { performance.set(name, value) }
 	}

@@ -15,7 +15,7 @@ VEPConductor {
 
 	onsets { ^cues.collect(_[\onset]) }
 
-	groups { ^sounding.collect { |cue| cue !? _[\group] } }
+	groups { ^sounding.collect { |cue| cue !? _[\name] } }
 
 	// True once the server has every cue that has come into view.
 	isReady { ^opening.isEmpty }
@@ -26,14 +26,14 @@ VEPConductor {
 	advance { |seconds|
 		now = seconds;
 		waiting = waiting.reject { |cue| cue[\onset] <= now and: { this.prLand(cue); true } };
-		leaving = leaving.reject { |cue| cue[\until] <= now and: { pool.release(cue[\path]); true } };
+		leaving = leaving.reject { |cue| cue[\until] <= now and: { pool.release(cue[\group]); true } };
 		this.prLookAhead;
 	}
 
 	// Moves a track as soon as the set is open. It stays there until its next cue.
-	move { |track, group, path|
-		moves[track] !? { |cue| if(cue[\isHeld] == true) { pool.release(cue[\path]) } };
-		moves[track] = (track: track, group: group, path: path);
+	move { |track, name, group|
+		moves[track] !? { |cue| if(cue[\isHeld] == true) { pool.release(cue[\group]) } };
+		moves[track] = (track: track, name: name, group: group, isMove: true);
 		this.prLookAhead;
 	}
 
@@ -42,7 +42,7 @@ VEPConductor {
 
 	prInit {
 		var piece = patch.piece, later = [];
-		var trackCue = { |row, track, onset| (onset: onset, track: track, group: row[\group], path: piece.groupPaths[row[\group]]) };
+		var trackCue = { |row, track, onset| (onset: onset, track: track, name: row[\group], group: piece.groups[row[\group]]) };
 		#opening, waiting, leaving = [] ! 3;
 		#sounding, moves = { Array.newClear(piece.numTracks) } ! 2;
 		cues = piece.score.tracks.collect { |rows, track|
@@ -62,7 +62,7 @@ VEPConductor {
 		// Offline, time waits for the disk, so nothing needs to be held back.
 		var limit = if(isLive) { pool.numSlots - piece.numTracks } { inf };
 		var room = if(isLive) { maxWaiting + piece.numTracks } { inf };
-		var hold = { |cue, limit| cue[\path].isNil or: { pool.acquire(cue[\path], limit, { this.prHandOver }) } };
+		var hold = { |cue, limit| cue[\group].isNil or: { pool.acquire(cue[\group], limit, { this.prHandOver }) } };
 		moves.do { |cue| if(cue.notNil and: { cue[\isHeld] != true }) { cue[\isHeld] = hold.(cue, pool.numSlots) } };
 		while {
 			next < cues.size and: { cues[next][\onset] <= horizon } and: { opening.size + waiting.size < room }
@@ -80,11 +80,11 @@ VEPConductor {
 		if(send.isNil) { ^this };
 		opening = opening.reject { |cue|
 			var track = cue[\track] ? \lfe;
-			if(cue[\path].notNil and: { pool.idAt(cue[\path]).isNil }) { heldUp.add(track) };
+			if(cue[\group].notNil and: { pool.idAt(cue[\group]).isNil }) { heldUp.add(track) };
 			heldUp.includes(track).not and: { this.prSend(cue); true }
 		};
 		moves.do { |cue, track|
-			if(cue.notNil and: { cue[\isHeld] == true } and: { pool.idAt(cue[\path]).notNil }) {
+			if(cue.notNil and: { cue[\isHeld] == true } and: { pool.idAt(cue[\group]).notNil }) {
 				moves[track] = nil;
 				this.prSend(cue.put(\onset, now + moveSeconds))
 			}
@@ -93,9 +93,11 @@ VEPConductor {
 
 	// Where a set has failed to open, the track stays as it is.
 	prSend { |cue|
-		var value = cue[\gate] ?? { pool.idAt(cue[\path]) };
-		if(value == \failed) { ^pool.release(cue[\path]) };
-		send.(patch.cueMessage(cue[\onset], cue[\track], value));
+		var value = cue[\gate] ?? { pool.idAt(cue[\group]) };
+		// Should this cue reach the server after the track's next one, it must not undo that: its set will be gone.
+		var successor = waiting.detect { |other| other[\track] == cue[\track] and: { other[\onset] > cue[\onset] } };
+		if(value == \failed) { ^pool.release(cue[\group]) };
+		send.(patch.cueMessage(cue[\onset], cue[\track], value, successor !? _[\onset], cue[\isMove].isNil));
 		waiting = waiting.insert(waiting.detectIndex { |other| other[\onset] > cue[\onset] } ? waiting.size, cue);
 	}
 
@@ -103,7 +105,7 @@ VEPConductor {
 		var track = cue[\track];
 		if(patch.piece.config.debugs(\score)) {
 			"VEP score: % s, %".format(cue[\onset].round(0.001),
-				if(track.isNil) { "LFE " ++ #["off", "on"][cue[\gate]] } { "track % to %".format(track + 1, cue[\group]) }).postln
+				if(track.isNil) { "LFE " ++ #["off", "on"][cue[\gate]] } { "track % to %".format(track + 1, cue[\name]) }).postln
 		};
 		if(track.isNil) { isLfeOn = cue[\gate] > 0; ^this };
 		sounding[track] !? { |old| leaving = leaving.add(old.put(\until, now + VEPSetPool.lingerSeconds(patch.piece))) };

@@ -64,6 +64,12 @@ VEPConfig {
 
 	*names { ^this.prRules.keys.asArray.sort }
 
+	// Why the variable cannot have this value, or nil.
+	*faultOf { |name, value|
+		var rule = this.prRules[name];
+		^if(rule[2].(value).not) { "% is not %".format(value.cs.keep(80), rule[1]) }
+	}
+
 	*reset { this.names.do { |name| VEP.perform(name.asSetter, nil) } }
 
 	// The variables as they are now. Relative paths start from `folder`.
@@ -83,7 +89,7 @@ VEPConfig {
 			misspelt = unknownNames;
 			unknownNames = nil;
 		};
-		^config.prTake(misspelt, environment.keys.select { |key| this.prRules.includesKey(key) }.asArray.sort)
+		^config.prTake(misspelt, environment.keys.select { |key| this.prRules.includesKey(key) }.asArray.sort).prAnchorPaths
 	}
 
 	// While a file is read, all its misspelt names are gathered for one report.
@@ -109,6 +115,14 @@ VEPConfig {
 		^"%VEP.%: %".format(this.prPlace("VEP\\s*\\.\\s*" ++ name.asString.replace("Response", "Res?ponse")), name, problem)
 	}
 
+	// The variables stay set after a file has been read, and must then lead to the same files from anywhere.
+	prAnchorPaths {
+		#[sampleFiles, scoreFile, lfeScoreFile, soundFileDir, tailSoundFile, headphoneFile, trackerRecordingDir].do { |name|
+			var anchor = VEPText.resolve(_, folder);
+			values[name] !? { |value| VEP.perform(name.asSetter, if(value.isString) { anchor.(value) } { value.collect(anchor) }) }
+		}
+	}
+
 	prPlace { |pattern|
 		var line;
 		if(path.isNil) { ^"" };
@@ -123,10 +137,8 @@ VEPConfig {
 		problems = problems ++ strays.collect { |name| this.prPlace("~" ++ name) ++ "write VEP.%, not ~%".format(name, name) };
 		values = IdentityDictionary.new;
 		VEPConfig.names.do { |name|
-			var value = VEP.perform(name), rule = VEPConfig.prRules[name];
-			if(value.notNil and: { rule[2].(value).not }) {
-				problems = problems.add(this.describe(name, "% is not %".format(value.cs.keep(80), rule[1])))
-			};
+			var value = VEP.perform(name);
+			value !? { VEPConfig.faultOf(name, value) } !? { |fault| problems = problems.add(this.describe(name, fault)) };
 			values[name] = value.copy;
 		};
 		VEPInputError.throwAll(problems);

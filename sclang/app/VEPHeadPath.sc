@@ -13,7 +13,7 @@ VEPHeadPath {
 		var lines, table, result = this.new;
 		path = VEPText.resolve(path);
 		lines = VEPText.readLines(path);
-		this.prCheckVersion(path, lines);
+		VEPTable.checkVersion(path, lines, "head path", formatVersion);
 		table = VEPTable.read(path, [
 			\seconds -> ["seconds", "time", "t"],
 			\yaw -> ["yaw", "azimuth"],
@@ -37,17 +37,11 @@ VEPHeadPath {
 
 	// A path as it is, a file's, or that of an array of rows.
 	*from { |source|
-		^case { source.isKindOf(VEPHeadPath) } { source } { source.isString } { this.read(source) } { this.new(source) }
-	}
-
-	*prCheckVersion { |path, lines|
-		lines.keep(10).do { |line|
-			line.findRegexp("VEP head path version (\\d+)")[1] !? { |match|
-				if(match[1].asFloat > formatVersion) {
-					VEPInputError("%: this head path has version %, and needs a newer VEP".format(path, match[1])).throw
-				}
-			}
-		}
+		^case
+		{ source.isKindOf(VEPHeadPath) } { source }
+		{ source.isString } { this.read(source) }
+		{ source.isSequenceableCollection and: { source.every(_.isSequenceableCollection) } } { this.new(source) }
+		{ VEPInputError("expected a VEPHeadPath, its file or its rows, not %".format(source)).throw }
 	}
 
 	add { |seconds, angles|

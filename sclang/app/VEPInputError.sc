@@ -11,6 +11,12 @@ VEPInputError : Error {
 		if(listed.notEmpty) { this.new(listed.join("\n")).throw }
 	}
 
+	// Throws unless the value is a finite number, and else returns it.
+	*checkNumber { |value, expected|
+		if(value.isKindOf(SimpleNumber) and: { value.abs < inf }) { ^value };
+		this.new("expected %, not %".format(expected, value.cs.keep(80))).throw
+	}
+
 	errorString { ^"ERROR: VEP: " ++ what }
 
 	reportError {

@@ -3,7 +3,7 @@ VEPLoader {
 	// Too little for a set to be read whole, which a mere check does not need.
 	classvar checkMebibytes = 1;
 	var piece, server, onProgress, onDone;
-	var routine, allocator, owned, ids, failure;
+	var routine, allocator, owned, ids, failure, checkedSet;
 
 	// `onProgress` gets the steps done, their number and the next one's name; `onDone` gets the cause of a failure, or nil.
 	*new { |piece, server, onProgress, onDone| ^super.newCopyArgs(piece, server, onProgress, onDone).prInit }
@@ -35,13 +35,14 @@ VEPLoader {
 
 	prLoad {
 		var steps = piece.tracks.collect { |track| track[\path].basename -> { this.prLoadTape(track) } };
+		var groups = piece.groups.values.as(Set).asArray.sort { |a, b| a.path <= b.path };
 		piece.tail !? { |tail|
 			steps = steps.add(tail[\path].basename -> {
 				ids[\tail] = this.prLoadKernel(tail[\path], tail[\start], tail[\frames], (crossfade: tail[\fadeFrames].neg))
 			})
 		};
 		piece.headphones !? { |path| steps = steps.add(path.basename -> { ids[\headphones] = this.prLoadKernel(path, 0, -1) }) };
-		steps = steps ++ piece.groupPaths.values.as(Set).asArray.sort.collect { |path| path.basename -> { this.prCheckSet(path) } };
+		steps = steps ++ groups.collect { |group| group.path.basename -> { this.prCheckSet(group) } };
 		// A server that has just booted is still making its default group.
 		2.do { server.sync };
 		allocator = server.bufferAllocator;
@@ -51,7 +52,8 @@ VEPLoader {
 			if(failure.notNil) { ^this };
 			onProgress.value(done, steps.size, step.key);
 			step.value.value
-		}
+		};
+		this.prFreeCheckedSet
 	}
 
 	prOwn { |resource|
@@ -101,21 +103,14 @@ VEPLoader {
 	}
 
 	// Opens a group's set once, so that a fault in it shows now and not at its cue.
-	prCheckSet { |path|
-		var options = piece.setOptions(path, checkMebibytes).put(\memory, checkMebibytes);
-		var set = this.prAwait(VEPSet.read(server, path, onError: { |cause| failure = cause }, options: options));
-		failure = failure ?? { this.prFaultOf(set) !? { |fault| "%: %".format(path, fault) } };
-		owned.pop.free
+	prCheckSet { |group|
+		var options = group.options.put(\memory, checkMebibytes);
+		var set = this.prAwait(VEPSet.read(server, group.path, onError: { |cause| failure = cause }, options: options));
+		failure = failure ?? { group.faultOf(set.info) };
+		// Groups in one compressed file share its decoding while either is open.
+		this.prFreeCheckedSet;
+		checkedSet = set
 	}
 
-	prFaultOf { |set|
-		var tail = piece.tail, headFrames = piece.config[\headResponseFrames];
-		var frames = (set.duration * set.sourceRate).round.asInteger;
-		^case
-		{ set.kind == \indexed } { "the names of its files give no directions; see VEP.soundFilePrefix" }
-		{ set.numChannels > 2 } { "its responses have % channels, not one for each ear".format(set.numChannels) }
-		{ tail.isNil } { nil }
-		{ set.sourceRate != tail[\sampleRate] } { "its sample rate is % Hz, but the tail's is % Hz".format(set.sourceRate, tail[\sampleRate]) }
-		{ frames < (headFrames - 1) } { "its % frames end before VEP.headResponseFrames, so the tail would not join them".format(frames) }
-	}
+	prFreeCheckedSet { checkedSet !? { owned.remove(checkedSet).free } }
 }

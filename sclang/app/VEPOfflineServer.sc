@@ -1,6 +1,8 @@
 // Runs a non-real-time server on bundles that are in order of time. Unlike Score, it reports what went wrong.
 VEPOfflineServer {
 	var bundles, sampleRate, <options;
+	// Gets each reply to a query, as VEPServer parses it, and returns a complaint or nil.
+	var <>faultOfReply;
 
 	*new { |bundles, sampleRate = 48000, numChannels = 2|
 		var options = ServerOptions.new.numInputBusChannels_(0).numOutputBusChannels_(numChannels)
@@ -20,6 +22,7 @@ VEPOfflineServer {
 			(aif: "AIFF", aiff: "AIFF", caf: "CAF", w64: "W64", rf64: "RF64")[extension] ? "WAV", sampleFormat,
 			">", VEPText.shellWord(logPath), "2>&1"
 		];
+		if(#[flac, ogg, opus, mp3, m4a].includes(extension)) { VEPInputError("cannot write .%; name a .wav file".format(extension)).throw };
 		this.prWriteScore(scorePath);
 		command.join(" ").unixCmd({ |status|
 			var problem = this.prComplaints(logPath) ?? { this.prKeep(status, partPath, path) };
@@ -38,8 +41,14 @@ VEPOfflineServer {
 
 	prComplaints { |logPath|
 		var lines = if(File.exists(logPath)) { File.readAllString(logPath).split($\n) } { [] };
-		lines = lines.select { |line| "\\Avep: |FAILURE|ERROR|[Ee]xception|could not|Couldn't".matchRegexp(line) };
-		^if(lines.notEmpty) { lines.keep(10).join("\n") }
+		var complaints = OrderedIdentitySet.new;
+		lines.do { |line|
+			var isFailure = "\\Avep: |FAILURE|ERROR|[Ee]xception|could not|Couldn't".matchRegexp(line);
+			var complaint = if(isFailure) { line } { VEPServer.parse(line.stripWhiteSpace) !? { |reply| faultOfReply.value(reply) } };
+			// A set is opened anew for each of its cues.
+			complaint !? { complaints.add(complaint.asSymbol) }
+		};
+		^if(complaints.notEmpty) { complaints.asArray.keep(10).join("\n") }
 	}
 
 	// Gives the file its name, or returns why not.

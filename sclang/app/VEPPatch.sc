@@ -43,10 +43,12 @@ VEPPatch {
 
 	setMessage { |name, value| ^['/n_set', soundGroup, name, value] }
 
-	// `track` is an index, or nil for the gate of the low-frequency channel.
-	cueMessage { |seconds, track, value|
+	// `track` is an index, or nil for the gate of the low-frequency channel. From `voidSeconds` on
+	// the cue does nothing. Only one that `isScored` can count as late.
+	cueMessage { |seconds, track, value, voidSeconds, isScored = true|
 		^this.prSynth(\vep_cue, -1, cueGroup, [
-			clock: this.prClockBus, block: this.blockAt(seconds), value: value, replyID: this.cueReplyID,
+			clock: this.prClockBus, block: this.blockAt(seconds), value: value,
+			voidBlock: voidSeconds !? { this.blockAt(voidSeconds) } ? 1e12, replyID: if(isScored) { this.cueReplyID } { -1 },
 			out: if(track.isNil) { this.prLfeGateBus } { this.prSetBus(track) },
 			head: this.prHeadBus, set: if(track.notNil and: { piece.config[\explore] }) { value } { -1 }
 		])

@@ -3,7 +3,7 @@ VEPPerformance {
 	// Time for the first sets to load the head's direction, and for the sound to fade out.
 	classvar warmUpSeconds = 0.1, fadeOutSeconds = 0.1;
 	var vep, patch, <position, onStart, onEnd;
-	var pool, conductor, responders, <levels, isStarting = false, isOver = false;
+	var pool, conductor, responders, <levels, isOnServer = false, isStarting = false, isOver = false;
 
 	*new { |vep, patch, startSeconds, gains, onStart, onEnd|
 		^super.newCopyArgs(vep, patch, startSeconds, onStart, onEnd).prInit(gains)
@@ -15,33 +15,35 @@ VEPPerformance {
 
 	sets { ^pool.sets.select(_.isLoaded) }
 
-	move { |track, group, path| conductor.move(track, group, path) }
+	move { |track, name, group| conductor.move(track, name, group) }
 
 	set { |name, value| this.prSend(patch.setMessage(name, value)) }
 
 	// Fades out, frees everything, and calls `action`.
 	stop { |action|
 		this.prDetach;
-		this.prSend(patch.fadeOutMessage);
+		this.prSendQuietly(patch.fadeOutMessage);
 		SystemClock.sched(fadeOutSeconds, { this.free; action.value; nil })
 	}
 
 	free {
 		this.prDetach;
-		// Cmd-period may have freed the group already.
-		if(vep.server.serverRunning) { vep.server.sendBundle(nil, ['/error', -1], ['/n_free', patch.group]) };
+		this.prSendQuietly(['/n_free', patch.group]);
 		pool.releaseAll;
 	}
 
 	prInit { |gains|
 		var server = vep.server;
 		levels = Dictionary.new;
-		pool = VEPSetPool(patch.piece, { |path, options, done|
+		pool = VEPSetPool(patch.piece, { |group, options, done|
 			var answer = { |id| done.(id); this.prStartWhenReady };
-			VEPSet.read(server, path, { |set| answer.(set.id) }, { answer.(nil) }, options)
+			VEPSet.read(server, group.path, { |set| answer.(set.id) }, { answer.(nil) }, options)
 		}, { |set| if(server.serverRunning) { set.free } });
 		patch.prepareBundles(server.defaultGroupID, position, gains).do { |bundle| server.listSendBundle(nil, bundle) };
 		responders = [
+			// Others may free the group, as s.freeAll does. An end before its start is that of an earlier node with its number.
+			'/n_go' -> { |message| if(message[1] == patch.group) { isOnServer = true } },
+			'/n_end' -> { |message| if(isOnServer and: { message[1] == patch.group }) { vep.prAbort } },
 			'/vep/clock' -> { |message| if(message[1] == patch.clock) { this.prTick(patch.secondsAt(message[3])) } },
 			'/vep/level' -> { |message| patch.meters[message[1]] !? { |meter| levels[meter] = message[3, 5..] } },
 			'/vep/cue' -> { |message| if(message[2] == patch.cueReplyID and: { message[4] > message[3] }) { this.prLate(message) } }
@@ -51,6 +53,9 @@ VEPPerformance {
 	}
 
 	prSend { |message| vep.server.listSendMsg(message) }
+
+	// For nodes that may have been freed already.
+	prSendQuietly { |message| if(vep.server.serverRunning) { vep.server.sendBundle(nil, ['/error', -1], message) } }
 
 	prDetach {
 		isOver = true;

@@ -2,8 +2,9 @@
 VEPPiece {
 	classvar joinSeconds = 0.02, defaultMebibytes = 256;
 	// `tracks` has an Event for each channel of the sample files, with path, channel and duration.
-	var <config, <tracks, <score, <groupPaths, <tail, <headphones;
-	var problems, speakerMap;
+	// `groups` has the VEPGroup of each name in the score.
+	var <config, <tracks, <score, <groups, <tail, <headphones;
+	var problems, fileNames, ownKeys;
 
 	*new { |config| ^super.newCopyArgs(config).prInit }
 
@@ -30,40 +31,27 @@ VEPPiece {
 		^config[\memory] ?? { config[\numBuffers] !? { |count| responseBytes * count * tracks.size / (1 << 20) } } ? defaultMebibytes
 	}
 
-	// The path of a group's set, or nil.
+	// The VEPGroup of a name, or nil.
 	findGroup { |name|
-		var base;
+		var file, base;
 		name = name.asString;
-		groupPaths[name] !? { |path| ^path };
-		name = speakerMap[name] ? name;
+		groups[name] !? { |group| ^group };
+		file = fileNames[name] ? name;
 		// Names also arrive by OSC, and must not lead out of the folder.
-		if(name.isEmpty or: { name.tr($\\, $/).split($/).any { |part| ["", ".", ".."].includesEqual(part) } }) { ^nil };
-		base = config.pathAt(\soundFileDir) +/+ name;
-		^["", ".sofa", ".wav", ".txt"].collect(base ++ _).detect(File.exists(_))
+		if(file.isEmpty or: { file.tr($\\, $/).split($/).any { |part| ["", ".", ".."].includesEqual(part) } }) { ^nil };
+		base = config.pathAt(\soundFileDir) +/+ file;
+		^["", ".sofa", ".wav", ".txt"].collect(base ++ _).detect(File.exists(_)) !? { |path| VEPGroup(path, ownKeys[name], this) }
 	}
 
 	describeUnknownGroup { |name|
 		^"unknown group \"%\"%: no folder or file of that name in %".format(
-			name, speakerMap[name.asString] !? { |mapped| " (mapped to \"%\")".format(mapped) } ? "", config.pathAt(\soundFileDir))
-	}
-
-	// The keys that open the set at `path`, as an Event.
-	setOptions { |path, mebibytes|
-		var options = (memory: mebibytes);
-		config[\headResponseFrames] !? { |frames| options[\frames] = frames.asInteger };
-		tail !? { options[\crossfade] = tail[\fadeFrames] };
-		if(config[\soundFilePrefix].notNil and: { VEPText.isFolder(path) }) {
-			options[\pattern] = config[\soundFilePrefix] ++ "{yaw}_{pitch}"
-		};
-		config[\setOptions] !? { |extra| extra.keysValuesDo { |key, value| options[key.asSymbol] = value } };
-		^options
+			name, fileNames[name.asString] !? { |mapped| " (mapped to \"%\")".format(mapped) } ? "", config.pathAt(\soundFileDir))
 	}
 
 	prInit {
 		problems = [];
-		groupPaths = Dictionary.new;
-		speakerMap = Dictionary.new;
-		config[\speakerMap] !? { |map| map.keysValuesDo { |from, to| speakerMap[from.asString] = to.asString } };
+		#groups, fileNames, ownKeys = { Dictionary.new } ! 3;
+		config[\speakerMap] !? { |map| map.keysValuesDo { |name, target| this.prMap(name.asString, target) } };
 		#[sampleFiles, soundFileDir].do { |name| if(config[name].isNil) { this.prComplain(name, "not set") } };
 		if(config[\score].isNil == config[\scoreFile].isNil) { this.prComplain(\scoreFile, "set either this or VEP.score") };
 		VEPInputError.throwAll(problems);
@@ -80,6 +68,24 @@ VEPPiece {
 		score = VEPScore(config[\scoreFile] ? config[\score], tracks.size, config.folder, config[\lfeScoreFile]);
 		this.prFindGroups;
 		VEPInputError.throwAll(problems);
+		this.prNoteUnreachedRows;
+	}
+
+	prMap { |name, target|
+		if(target.isKindOf(Dictionary)) {
+			ownKeys[name] = target.copy;
+			target = ownKeys[name].removeAt(\file) ? name
+		};
+		fileNames[name] = target.asString
+	}
+
+	// A spreadsheet turns 1:30 into an hour and a half, and nothing else would show it.
+	prNoteUnreachedRows {
+		var seconds = this.duration, rows = (score.tracks.flatten(1) ++ score.lfe).select { |row| row[\onset] > seconds };
+		rows.minItem(_[\onset]) !? { |first|
+			"VEP: the piece ends at % s, before % of the score's rows; the first is at % s (%)".format(
+				seconds.round(0.1), rows.size, first[\onset], first[\place]).postln
+		}
 	}
 
 	prComplain { |name, problem| problems = problems.add(config.describe(name, problem)) }
@@ -144,8 +150,8 @@ VEPPiece {
 			rows.do { |row|
 				var name = row[\group];
 				if(unknown.includes(name).not) {
-					groupPaths[name] = this.findGroup(name);
-					if(groupPaths[name].isNil) {
+					groups[name] = this.findGroup(name);
+					if(groups[name].isNil) {
 						unknown.add(name);
 						problems = problems.add("%: %".format(row[\place], this.describeUnknownGroup(name)))
 					}

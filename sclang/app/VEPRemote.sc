@@ -10,9 +10,9 @@ VEPRemote {
 		var config = vep.piece.config;
 		responders = [
 			'/vep/speaker' -> { |track, group| vep.move(track, this.prName(group)) },
-			'/vep/play' -> { |seconds| vep.play(seconds !? { this.prSeconds(seconds) }) },
+			'/vep/play' -> { |seconds| vep.play(seconds) },
 			'/vep/stop' -> { vep.stop },
-			'/vep/seek' -> { |seconds| vep.seek(this.prSeconds(seconds)) }
+			'/vep/seek' -> { |seconds| vep.seek(seconds) }
 		].collect { |pair|
 			OSCFunc({ |message|
 				if(config.debugs(\osc)) { "VEP osc: %".format(message).postln };
@@ -23,9 +23,4 @@ VEPRemote {
 
 	// Many controllers send every number as a float.
 	prName { |group| ^if(group.isFloat and: { group.frac == 0 }) { group.asInteger } { group ? "" }.asString }
-
-	prSeconds { |value|
-		if(value.isKindOf(SimpleNumber).not or: { value.isNaN }) { VEPInputError("Expected a time in seconds").throw };
-		^value
-	}
 }

@@ -2,7 +2,7 @@
 VEPRender {
 	classvar trackerBus = 0;
 	var piece, sampleRate, startSeconds, duration;
-	var <bundles, patch, numIds = 0;
+	var <bundles, patch, groupsById, numIds = 0;
 
 	*new { |piece, gains, headPath, sampleRate, startSeconds = 0, duration|
 		if(startSeconds.inclusivelyBetween(0, piece.duration).not or: { (duration ? 1) <= 0 }) {
@@ -16,6 +16,7 @@ VEPRender {
 		var offline = VEPOfflineServer(bundles, sampleRate, piece.numOutputChannels);
 		offline.options.blockSize_(patch.blockSize).numBuffers_(max(1024, numIds))
 		.maxNodes_(1024 + (4 * piece.numTracks)).memSize_(8192 + (64 * piece.numTracks));
+		offline.faultOfReply = { |reply| groupsById[reply[\id]].faultOf(reply[\info]) };
 		this.prCheckOutput(path);
 		offline.write(path, sampleFormat, action, onError)
 	}
@@ -24,6 +25,7 @@ VEPRender {
 		var nextNode = 1000, ids, pool, conductor, now = 0;
 		var add = { |messages| bundles = bundles.add([max(now, 0).asFloat] ++ messages) };
 		var timeline;
+		groupsById = IdentityDictionary.new;
 		ids = (
 			tapes: { this.prNextId } ! piece.numTracks, tail: this.prNextId, headphones: this.prNextId, lfeBus: piece.lfeBus,
 			trackerBus: trackerBus, controlBus: trackerBus + 3, audioBus: piece.numOutputChannels
@@ -34,9 +36,10 @@ VEPRender {
 		add.([['/c_setn', trackerBus, 3] ++ (headPath ?? { VEPHeadPath.new }).at(startSeconds).asFloat]);
 		patch.prepareBundles(0, startSeconds, gains).do(add);
 		add.([patch.startMessage]);
-		pool = VEPSetPool(piece, { |path, keys, done|
+		pool = VEPSetPool(piece, { |group, keys, done|
 			var id = this.prNextId;
-			add.([VEPServer.message([\readSet, id, path] ++ VEPServer.pairs(keys))]);
+			groupsById[id] = group;
+			add.([VEPServer.message([\readSet, id, group.path] ++ VEPServer.pairs(keys)), VEPServer.message([\query, id])]);
 			done.(id);
 			id
 		}, { |id| add.([VEPServer.message([\free, id])]) });
@@ -67,7 +70,7 @@ VEPRender {
 	}
 
 	prCheckOutput { |path|
-		var inputs = piece.tracks.collect(_[\path]) ++ piece.groupPaths.values
+		var inputs = piece.tracks.collect(_[\path]) ++ piece.groups.values.collect(_.path)
 		++ [piece.tail !? _[\path], piece.headphones, piece.config.path].reject(_.isNil);
 		if(File.exists(path) and: { inputs.any { |input| File.realpath(input) == File.realpath(path) } }) {
 			VEPInputError("% belongs to the piece, and is not overwritten".format(path)).throw

@@ -1,6 +1,6 @@
 // When each track moves to which group, and when the low-frequency channel sounds.
 VEPScore {
-	classvar <maxSeconds = 86400;
+	classvar <maxSeconds = 86400, <formatVersion = 1;
 	// Each row is an Event with onset, duration, category, group and place, in order of onset.
 	var <tracks, <lfe;
 	var problems;
@@ -54,9 +54,10 @@ VEPScore {
 
 	// `part` is a track's index, \lfe, or nil if the file holds the whole score.
 	prReadFile { |path, part|
-		var value;
-		if(["scd", "sc"].includesEqual(path.splitext[1].asString.toLower).not) { ^this.prReadTable(path, part) };
-		value = VEPText.interpret(path, VEPText.readLines(path));
+		var lines = VEPText.readLines(path), value;
+		VEPTable.checkVersion(path, lines, "score", formatVersion);
+		if(["scd", "sc"].includesEqual(path.splitext[1].asString.toLower).not) { ^this.prReadTable(path, lines, part) };
+		value = VEPText.interpret(path, lines);
 		if(part.isNil) { this.prAddParts(value, path) } { this.prAddRows(value, part, path) }
 	}
 
@@ -75,7 +76,7 @@ VEPScore {
 
 	prAddRows { |rows, part, name|
 		var isArray = { |value| value.isKindOf(SequenceableCollection) and: { value.isString.not } };
-		name = "%, %".format(name, if(part == \lfe) { "LFE" } { "track %".format(part + 1) });
+		name = "%, %".format(name, this.prNameOf(part));
 		if(isArray.(rows).not) { problems = problems.add("%: expected an array of rows".format(name)); ^this };
 		rows.do { |row, i|
 			var place = "%, row %".format(name, i + 1);
@@ -87,20 +88,20 @@ VEPScore {
 		}
 	}
 
-	prReadTable { |path, part|
+	prReadTable { |path, lines, part|
 		var table = VEPTable.read(path, [
 			\onset -> ["onset", "onsettime", "time", "start", "starttime"],
 			\duration -> ["duration", "onsetduration", "dur", "length"],
 			\category -> ["category", "speakercategory"],
 			\group -> ["group", "speakergroup", "speaker", "loudspeaker"],
 			\track -> ["track"]
-		], if(part == \lfe) { [\onset, \duration] } { [\onset, \group] });
-		var hasTracks = part.isNil and: { table.hasColumn(\track) };
+		], if(part == \lfe) { [\onset, \duration] } { [\onset, \group] }, lines);
+		var hasTracks = table.hasColumn(\track);
 		if(part.isNil and: hasTracks.not and: { tracks.size > 1 } and: { table.rows.notEmpty }) {
 			VEPInputError("%: with % tracks the table needs a column \"track\"".format(path, tracks.size)).throw
 		};
 		table.rows.do { |row|
-			var rowPart = if(hasTracks) { this.prPartOf(table, row) } { part ? 0 };
+			var rowPart = if(hasTracks) { this.prPartOf(table, row, part) } { part ? 0 };
 			var onset = table.seconds(row, \onset);
 			var hasDuration = ["", "-"].includesEqual(table.text(row, \duration)).not;
 			var duration = if(hasDuration or: { rowPart == \lfe }) { table.seconds(row, \duration) } { 0 };
@@ -111,14 +112,22 @@ VEPScore {
 		problems = problems ++ table.problems;
 	}
 
-	prPartOf { |table, row|
-		var text = table.text(row, \track).toLower;
-		var number = text.findRegexp("\\A(?:track)? *(\\d{1,6})(?:[.,]0*)?\\z")[1] !? { |match| match[1].asInteger };
-		if(text == "lfe") { ^\lfe };
-		if(number.notNil and: { number.inclusivelyBetween(1, tracks.size) }) { ^number - 1 };
-		table.complain(row, "the track \"%\" is neither LFE nor a number from 1 to %".format(table.text(row, \track), tracks.size));
+	// A file that holds one part need not name it, but must name no other.
+	prPartOf { |table, row, filePart|
+		var text = table.text(row, \track);
+		var number = text.toLower.findRegexp("\\A(?:track)? *(\\d{1,6})(?:[.,]0*)?\\z")[1] !? { |match| match[1].asInteger };
+		var part = case
+		{ text.toLower == "lfe" } { \lfe }
+		{ number.notNil and: { number.inclusivelyBetween(1, tracks.size) } } { number - 1 }
+		{ ["", "-"].includesEqual(text) } { filePart };
+		case
+		{ part.isNil } { table.complain(row, "the track \"%\" is neither LFE nor a number from 1 to %".format(text, tracks.size)) }
+		{ part != (filePart ? part) } { table.complain(row, "the track is \"%\", but this file is for %".format(text, this.prNameOf(filePart))) }
+		{ ^part };
 		^nil
 	}
+
+	prNameOf { |part| ^if(part == \lfe) { "LFE" } { "track %".format(part + 1) } }
 
 	prAdd { |part, onset, duration, category, group, place|
 		var isTime = { |value| value.isKindOf(SimpleNumber) and: { value >= 0 } and: { value <= maxSeconds } };

@@ -3,7 +3,7 @@ VEPSetPool {
 	classvar minShareMebibytes = 4;
 	var piece, openSet, freeSet, <numSlots, entries;
 
-	// `openSet` takes a path, the keys, and a function to call with the set's id or with nil if it
+	// `openSet` takes a VEPGroup, the keys, and a function to call with the set's id or with nil if it
 	// failed. It returns what `freeSet` takes.
 	*new { |piece, openSet, freeSet| ^super.newCopyArgs(piece, openSet, freeSet).prInit }
 
@@ -17,13 +17,13 @@ VEPSetPool {
 	sets { ^entries.values.collect(_[\set]) }
 
 	// Opens the set unless it is open already. Returns false if that would make more than `limit`.
-	acquire { |path, limit, action|
-		var entry = entries[path];
+	acquire { |group, limit, action|
+		var entry = entries[group];
 		if(entry.isNil) {
 			if(entries.size >= limit) { ^false };
 			entry = (holders: 0);
-			entries[path] = entry;
-			entry[\set] = openSet.(path, piece.setOptions(path, this.shareMebibytes), { |id|
+			entries[group] = entry;
+			entry[\set] = openSet.(group, group.options(this.shareMebibytes), { |id|
 				entry[\id] = id ? \failed;
 				action.value
 			})
@@ -33,12 +33,12 @@ VEPSetPool {
 	}
 
 	// The id, \failed, or nil while the set is opening.
-	idAt { |path| ^entries[path][\id] }
+	idAt { |group| ^entries[group][\id] }
 
-	release { |path|
-		var entry = entries[path];
+	release { |group|
+		var entry = entries[group];
 		entry[\holders] = entry[\holders] - 1;
-		if(entry[\holders] == 0) { freeSet.(entries.removeAt(path)[\set]) }
+		if(entry[\holders] == 0) { freeSet.(entries.removeAt(group)[\set]) }
 	}
 
 	releaseAll {
@@ -59,9 +59,9 @@ VEPSetPool {
 		var changes = [], holders = Bag.new, most = 0;
 		piece.score.tracks.do { |rows|
 			rows.do { |row, i|
-				var path = piece.groupPaths[row[\group]];
-				changes = changes.add([if(i == 0) { -inf } { row[\onset] - piece.config[\lookAhead] }, \add, path]);
-				rows[i + 1] !? { |next| changes = changes.add([next[\onset] + VEPSetPool.lingerSeconds(piece), \remove, path]) }
+				var group = piece.groups[row[\group]];
+				changes = changes.add([if(i == 0) { -inf } { row[\onset] - piece.config[\lookAhead] }, \add, group]);
+				rows[i + 1] !? { |next| changes = changes.add([next[\onset] + VEPSetPool.lingerSeconds(piece), \remove, group]) }
 			}
 		};
 		changes.sort { |a, b| a[0] <= b[0] }.do { |change|

@@ -40,10 +40,10 @@ VEPSynthDefs {
 	// Puts `value` on a bus at its block. Meanwhile it follows the head through `set`, so that the
 	// response that the track is about to need is in memory.
 	*prCue {
-		^SynthDef(\vep_cue, { |clock, block, out, value, head, set, replyID|
+		^SynthDef(\vep_cue, { |clock, block, voidBlock, out, value, head, set, replyID|
 			var now = In.kr(clock), isDue = now >= block;
 			var isReady = VEPPreload.kr(set, 0, 0, *In.kr(head, 3));
-			ReplaceOut.kr(out, Select.kr(isDue, [In.kr(out), value]));
+			ReplaceOut.kr(out, Select.kr(isDue * (now < voidBlock), [In.kr(out), value]));
 			SendReply.kr(isDue, '/vep/cue', [block, now, isReady], replyID);
 			// A synth that frees itself as it is made would never write to its bus.
 			FreeSelf.kr(isDue * (Phasor.kr(0, 1, 0, 1e12) > 0))

@@ -10,6 +10,17 @@ VEPTable {
 		^super.new.prInit(path, columnNames, requiredNames, lines ?? { VEPText.readLines(path) })
 	}
 
+	// Refuses a file that says, in one of its first lines, "VEP KIND version N" with an N above `known`.
+	*checkVersion { |path, lines, kind, known|
+		lines.keep(10).do { |line|
+			line.findRegexp("VEP % version (\\d+)".format(kind))[1] !? { |match|
+				if(match[1].asFloat > known) {
+					VEPInputError("%: this % has version %, and needs a newer VEP".format(path, kind, match[1])).throw
+				}
+			}
+		}
+	}
+
 	hasColumn { |key| ^columns[key].notNil and: { rows.any { |row| this.text(row, key).notEmpty } } }
 
 	text { |row, key| ^columns[key] !? { |index| row[\cells][index] } ? "" }
@@ -20,7 +31,7 @@ VEPTable {
 	// Like `number`, but m:ss and h:mm:ss will do too.
 	seconds { |row, key|
 		var text = this.text(row, key), parts;
-		if("\\A\\d+(:[0-5]?\\d){1,2}([.,]\\d+)?\\z".matchRegexp(text).not) { ^this.number(row, key) };
+		if(text.includes($:).not or: { "\\A\\d+(:[0-5]?\\d){1,2}([.,]\\d+)?\\z".matchRegexp(text).not }) { ^this.number(row, key) };
 		parts = text.tr($,, $.).split($:).collect(_.asFloat);
 		^parts.reduce { |sum, part| sum * 60 + part }
 	}
@@ -41,7 +52,7 @@ VEPTable {
 	}
 
 	// The space tells a comment from a spreadsheet's #REF!, which must not drop its row unseen.
-	prIsComment { |line| ^"\\A\\s*\"?(#( |\\z)|//)".matchRegexp(line) }
+	prIsComment { |line| ^line[0].isDecDigit.not and: { "\\A\\s*\"?(#( |\\z)|//)".matchRegexp(line) } }
 
 	// The character that most lines are full of, or a space. Ties go against the comma, which may be decimal.
 	prDelimiter {
@@ -85,6 +96,10 @@ VEPTable {
 	prSplit { |line|
 		var cells = [], cell = "", isQuoted = false, wasQuoted = false, previous;
 		var isSpaced = delimiter == Char.space;
+		// A head path has tens of thousands of such lines, and sclang does nothing else while it reads.
+		if(isSpaced.not and: { "\\A[\\t!#-~]*\\z".matchRegexp(line) } and: { delimiter == $\t or: { line.contains("\t").not } }) {
+			^this.prCut(line)
+		};
 		line.do { |char|
 			case
 			{ char == $" and: { isQuoted or: wasQuoted or: { cell.every(_.isSpace) } } } {
@@ -103,9 +118,18 @@ VEPTable {
 		^if(isQuoted.not) { cells.add(cell).collect { |each| VEPText.trim(each) } }
 	}
 
+	prCut { |line|
+		var start = 0;
+		^(line.findAll(delimiter.asString) ? []).add(line.size).collect { |end|
+			var cell = if(end > start) { line.copyRange(start, end - 1) } { "" };
+			start = end + 1;
+			cell
+		}
+	}
+
 	prFindColumns {
 		var headerIndex = rows.keep(linesToSample).detectIndex { |row| this.prColumnsOf(row[\cells]).notNil };
-		var header, margin;
+		var header, margin, numTitles;
 		if(headerIndex.notNil) {
 			header = rows[headerIndex][\cells];
 			columns = this.prColumnsOf(header);
@@ -117,20 +141,34 @@ VEPTable {
 			this.prCheckHeader(rows[headerIndex]);
 			rows = rows.drop(headerIndex + 1).reject { |row| row[\cells] == header };
 			if(rows.notEmpty and: { rows[0][\cells].every(this.prIsUnit(_)) }) { rows = rows.drop(1) };
-			this.prCheckWidths(header.size);
+			this.prCheckWidths(header.size, "more cells than the header has; is a decimal comma or a space unquoted?");
 			^this
 		};
 		margin = rows.collect { |row| row[\cells].detectIndex(_.notEmpty) }.minItem ? 0;
 		columns = IdentityDictionary.new;
 		columnNames.do { |pair, i| columns[pair.key] = margin + i };
-		rows = rows.drop(rows.detectIndex { |row| this.prIsTitle(row[\cells].drop(margin)).not } ? rows.size);
+		numTitles = rows.detectIndex { |row| this.prIsTitle(row[\cells].drop(margin)).not } ? rows.size;
+		rows.keep(numTitles).do(this.prCheckTitle(_));
+		rows = rows.drop(numTitles);
+		this.prCheckWidths(margin + columnNames.size,
+			"more cells than %; other columns need a header that names %".format(columnNames.collect(_.key).join(", "), requiredNames.join(" and ")));
+	}
+
+	// A header with a word that we do not know passes for a title. That is harmless only if its columns are in our order.
+	prCheckTitle { |row|
+		var keys = row[\cells].collect(this.prKeyOf(_));
+		if(keys.count(_.notNil) < 2) { ^this };
+		if(keys.any { |key, index| key.notNil and: { columns[key] != index } }) {
+			VEPInputError("%: the header needs a column \"%\"".format(this.place(row), requiredNames.detect { |key| keys.includes(key).not })).throw
+		};
+		this.prCheckHeader(row)
 	}
 
 	// Units other than ours would be misread without a sign, and so would a column that is there twice.
 	prCheckHeader { |row|
 		var keys = row[\cells].collect { |cell| this.prKeyOf(cell) };
 		columns.keysValuesDo { |key, index|
-			var heading = row[\cells][index];
+			var heading = row[\cells][index] ? "";
 			if("[^a-z](ms|millis\\w*|min|minutes|frames|samples|beats|rad|radians)([^a-z:]|\\z)".matchRegexp(heading.toLower)) {
 				this.complain(row, "the column \"%\" must be in seconds or degrees".format(heading))
 			};
@@ -140,12 +178,8 @@ VEPTable {
 		}
 	}
 
-	prCheckWidths { |width|
-		rows.do { |row|
-			if(row[\cells].drop(width).any(_.notEmpty)) {
-				this.complain(row, "more cells than the header has; is a decimal comma or a space unquoted?")
-			}
-		}
+	prCheckWidths { |width, problem|
+		rows.do { |row| if(row[\cells].size > width and: { row[\cells].drop(width).any(_.notEmpty) }) { this.complain(row, problem) } }
 	}
 
 	prKeyOf { |heading|
@@ -183,11 +217,12 @@ VEPTable {
 	prNumber { |text, row, key|
 		var plain = if(text.notEmpty and: { text[0].ascii & 128 != 0 }) { text.replace("−", "-") } { text };
 		case
+		{ "\\A-?(\\d+(\\.(\\d\\d?|\\d{4,}))?|0\\.\\d{3})\\z".matchRegexp(text) and: { text.notEmpty } } { ^text.asFloat }
 		{ text.isEmpty } { this.complain(row, "the % is missing".format(key)); ^nil }
 		{ "\\A[-+]?[1-9]\\d{0,2}[.,]\\d{3}\\z".matchRegexp(plain) } {
-			if(this.prDecimalMarks.includes(if(plain.includes($,)) { $. } { $, })) {
-				this.complain(row, "the % \"%\" is ambiguous beside the table's other numbers; "
-					"write it without a thousands separator".format(key, text));
+			if(this.prIsDecimalMark(if(plain.includes($,)) { $, } { $. }).not) {
+				this.complain(row, "the % \"%\" is ambiguous; write it without a thousands separator, "
+					"or with a fourth decimal".format(key, text));
 				^nil
 			}
 		}
@@ -201,6 +236,12 @@ VEPTable {
 		^plain.tr($,, $.).asFloat
 	}
 
+	// With no other number to go by, a spreadsheet's semicolons stand for decimal commas.
+	prIsDecimalMark { |mark|
+		var marks = this.prDecimalMarks;
+		^if(marks.isEmpty) { mark == if(delimiter == $;) { $, } { $. } } { marks.every(_ == mark) }
+	}
+
 	// The marks that the table uses where they can only be decimal.
 	prDecimalMarks {
 		^decimalMarks ?? {
@@ -208,8 +249,8 @@ VEPTable {
 			rows.do { |row|
 				columnNames.keep(2).do { |pair|
 					var text = this.text(row, pair.key);
-					if("\\A[-+]?([\\d.,]*[.,](\\d{1,2}|\\d{4,})|0[.,]\\d{3})\\z".matchRegexp(text)) {
-						decimalMarks.add(text.reverse.detect { |char| ".,".includes(char) })
+					if(text.notEmpty and: { "\\A[-+]?([\\d.,]*[.,](\\d{1,2}|\\d{4,})|0[.,]\\d{3})\\z".matchRegexp(text) }) {
+						decimalMarks.add(text[max(text.findBackwards(".") ? 0, text.findBackwards(",") ? 0)])
 					}
 				}
 			};

@@ -1,13 +1,18 @@
 // Text files as editors and spreadsheets save them, and the paths that they hold.
 VEPText {
 	classvar maxMebibytes = 64;
+	// Windows-1252 from byte 128 on, as far as it differs from Latin-1.
+	classvar windowsPoints = #[
+		16r20AC, 16r81, 16r201A, 16r192, 16r201E, 16r2026, 16r2020, 16r2021, 16r2C6, 16r2030, 16r160, 16r2039, 16r152, 16r8D, 16r17D, 16r8F,
+		16r90, 16r2018, 16r2019, 16r201C, 16r201D, 16r2022, 16r2013, 16r2014, 16r2DC, 16r2122, 16r161, 16r203A, 16r153, 16r9D, 16r17E, 16r178
+	];
 
 	// The file's lines in UTF-8, whatever its encoding and line ends.
 	*readLines { |path|
-		var text = this.prDecode(this.prBytes(path), path);
-		var start = 0, lines = [];
-		text = text ++ "\n";
-		((text.findAll("\n") ? []) ++ text.findAll("\r")).sort.do { |end|
+		var text = this.prDecode(this.prBytes(path), path) ++ "\n";
+		var start = 0, lines = [], ends = text.findAll("\n");
+		text.findAll("\r") !? { |returns| ends = (ends ++ returns).sort };
+		ends.do { |end|
 			var endsCrLf = end > 0 and: { text[end] == $\n } and: { text[end - 1] == $\r };
 			if(endsCrLf.not) {
 				lines = lines.add(if(end > start) { text.copyRange(start, end - 1) } { "" })
@@ -85,24 +90,21 @@ VEPText {
 		{ isZero == [false, true, false, true] } { this.prFromUtf16(bytes, 1) }
 		{ isZero == [true, false, true, false] } { this.prFromUtf16(bytes, 0) }
 		{ bytes.includes(0.asAscii) } { VEPInputError("%: this is not a text file".format(path)).throw }
-		{ this.prIsUtf8(bytes) } { bytes }
-		// A wrong guess at the code page cannot pass unseen: it gives a name that no file has.
-		{ this.prUtf8(bytes.as(Array).collect { |char| char.ascii & 255 }) }
+		{ this.prFromEightBits(bytes) }
 	}
 
-	*prIsUtf8 { |bytes|
-		var awaited = 0;
-		bytes.do { |char|
-			var byte = char.ascii & 255;
-			if((byte >> 6 == 2) != (awaited > 0)) { ^false };
-			awaited = case
-			{ byte < 16r80 } { 0 }
-			{ byte < 16rC0 } { awaited - 1 }
-			{ byte < 16rE0 } { 1 }
-			{ byte < 16rF0 } { 2 }
-			{ 3 }
+	// What is not UTF-8 is taken for Windows-1252. A wrong guess cannot pass unseen: it gives a name that no file has.
+	*prFromEightBits { |bytes|
+		var text = String(bytes.size), start = 0;
+		var wide = "[\\xC2-\\xDF][\\x80-\\xBF]|[\\xE0-\\xEF][\\x80-\\xBF]{2}|[\\xF0-\\xF4][\\x80-\\xBF]{3}|[\\x80-\\xFF]";
+		if(bytes.isEmpty) { ^bytes };
+		bytes.findRegexp(wide).select { |match| match[1].size == 1 }.do { |match|
+			var byte = match[1][0].ascii & 255;
+			if(match[0] > start) { text = text.addAll(bytes.copyRange(start, match[0] - 1)) };
+			text = text.addAll(this.prUtf8([windowsPoints[byte - 16r80] ? byte]));
+			start = match[0] + 1
 		};
-		^awaited == 0
+		^text.addAll(bytes.drop(start))
 	}
 
 	*prFromUtf16 { |bytes, highByteIndex|

@@ -5,6 +5,7 @@ VEPTracker {
 	var sensed, heading, mounting, responders, recording, recordingOrigin, replayer;
 
 	*new { |server, port, path = '/tracker', messageHandler, invert|
+		if(server.notNil and: { server.isKindOf(Server).not }) { VEPInputError("a tracker takes the server first, and then the port").throw };
 		^super.newCopyArgs(server ? Server.default, port, path.asSymbol).prInit(messageHandler, invert)
 	}
 
@@ -26,7 +27,7 @@ VEPTracker {
 
 	// Turns the head by hand, until the next message.
 	set { |yaw = 0, pitch = 0, roll = 0|
-		angles = [yaw, pitch, roll];
+		angles = [yaw, pitch, roll].do { |angle| VEPInputError.checkNumber(angle, "an angle in degrees") };
 		this.prSend;
 		recording !? { recording.add(max(Main.elapsedTime - recordingOrigin, recording.duration), angles) };
 		action.value(*angles);

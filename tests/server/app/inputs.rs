@@ -37,6 +37,8 @@ fn a_score_reads_the_same_however_it_was_saved() {
     let tables = [
         ("clean.csv", clean.clone().into_bytes()),
         ("bare.csv", rows.into()),
+        ("version 1.csv", format!("# VEP score version 1\n{clean}").into()),
+        ("partly known header.csv", format!("cue time,duration,category,box,track\n{rows}").into()),
         ("bare with title.csv", format!("My piece, 2nd draft\n\n{rows}").into()),
         ("foreign header.csv", format!("Einsatz,Dauer,Art,Gruppe,Spur\n{rows}").into()),
         ("excel.CSV", format!("\u{feff}sep=;\nPoème;;;;\n;;;;\n{german};;;;\n\n").replace('\n', "\r\n").into()),
@@ -72,6 +74,11 @@ fn a_bad_score_is_refused_with_its_place_and_a_table_is_never_run() {
         ("formula.csv", after_a_good_row("#REF!;0;;a;2"), "line 4: the onset \"#REF!\""),
         ("negative.csv", after_a_good_row("-1;0;;a;2"), "line 4: the onset -1"),
         ("thousand.csv", after_a_good_row("1,500;0;;a;2"), "line 4: the onset \"1,500\" is ambiguous"),
+        ("comma.csv", "onset,group,track\n0,a,1\n\"1,500\",a,2".into(), "line 3: the onset \"1,500\" is ambiguous"),
+        ("point.csv", "onset;group;track\n0;a;1\n1.500;a;2".into(), "line 3: the onset \"1.500\" is ambiguous"),
+        ("order.csv", "track,onset,duration,box\n1,0,0,a".into(), "line 1: the header needs a column \"group\""),
+        ("bare wide.csv", "0,0,,a,1\n0,0,,a,2,-6".into(), "line 2: more cells than onset, duration"),
+        ("future.csv", "# VEP score version 2\n0,0,,a,1".into(), "has version 2, and needs a newer VEP"),
         ("track.csv", after_a_good_row("1;0;;a;3"), "line 4: the track \"3\""),
         ("group.csv", after_a_good_row("1;0;;;2"), "line 4: the group is missing"),
         ("lfe.csv", after_a_good_row("1;;;;LFE"), "line 4: the duration is missing"),
@@ -95,6 +102,78 @@ fn a_bad_score_is_refused_with_its_place_and_a_table_is_never_run() {
     for ((name, _, cause), outcome) in cases.iter().zip(outcomes) {
         assert!(outcome.starts_with("VEPInputError") && outcome.contains(cause), "{name}: {outcome}");
     }
+}
+
+#[test]
+fn tables_mean_what_they_say_or_are_refused() {
+    let sclang = Sclang::new().without_plugin();
+    write(&sclang, "windows.csv", b"onset;group\n1,125;l\x92\xE9t\xE9 \x96 \x9Cil\n");
+    write(&sclang, "mixed.csv", b"onset,group\n1.125,S\xC3\xBCd \xE9\n");
+    write(&sclang, "whole.csv", "onset,duration,group,track\n0,1,a,1\n2,1,,LFE\n");
+    write(&sclang, "sensor.csv", "timestamp,roll,pitch,yaw\n0,1,2,3\n");
+    write(&sclang, "quaternions.csv", "t,w,x,y,z\n0,1,0,0,0\n");
+    write(&sclang, "radians.csv", "stamp,yaw (rad),pitch (rad)\n0,1,0\n");
+    let first_row = |name: &str| format!(r#"VEPScore("{name}", 1).tracks[0][0].atAll([\onset, \group]).join(" ")"#);
+    let cases = [
+        (first_row("windows.csv"), "1.125 l’été – œil"),
+        (first_row("mixed.csv"), "1.125 Süd é"),
+        (
+            r#"VEPScore("whole.csv", 1, nil, "whole.csv")"#.into(),
+            "line 2: the track is \"1\", but this file is for LFE",
+        ),
+        (r#"VEPHeadPath.read("sensor.csv")"#.into(), "line 1: the header needs a column \"seconds\""),
+        (r#"VEPHeadPath.read("quaternions.csv")"#.into(), "line 2: more cells than seconds, yaw, pitch, roll"),
+        (r#"VEPHeadPath.read("radians.csv")"#.into(), "line 1: the column \"yaw (rad)\" must be in"),
+    ];
+    let outcomes = outcomes(&sclang, cases.iter().map(|(code, _)| code.clone()), "path.interpret.asString");
+    assert_eq!(outcomes.len(), cases.len());
+    for ((code, wanted), outcome) in cases.iter().zip(outcomes) {
+        assert!(outcome.contains(wanted), "{code}: {outcome}");
+    }
+}
+
+#[test]
+fn variables_from_a_file_lead_to_its_folder_and_rows_past_the_end_are_pointed_out() {
+    let sclang = Sclang::new().without_plugin();
+    write(&sclang, "piece/rooms/a.sofa", "");
+    sclang.wav("piece/tape.wav", &[[0.5; 4800]]);
+    write(&sclang, "piece/score.csv", "onset,group\n0,a\n01:30:00,a\n");
+    write(
+        &sclang,
+        "piece/it.scd",
+        r#"VEP.soundFileDir = "rooms"; VEP.sampleFiles = ["tape.wav"]; VEP.scoreFile = "score.csv""#,
+    );
+    let console = sclang
+        .run(r#"VEP("piece/it.scd").free; VEP.level = 0.5; ~check.(VEP.new.level == 0.5, "the change is taken")"#);
+    assert!(console.contains("before 1 of the score's rows; the first is at 5400.0 s"), "{console}");
+}
+
+#[test]
+fn a_mistyped_call_is_refused_and_changes_nothing() {
+    let sclang = Sclang::new().without_plugin();
+    write(&sclang, "rooms/a.sofa", "");
+    sclang.wav("tape.wav", &[[0.5; 4800]]);
+    write_config(&sclang, r#"VEP.sampleFiles = "tape.wav"; VEP.score = [[[0, 0, "", \a]]];"#);
+    let cases = [
+        ("v = VEP(\"piece.scd\").seek(1); v.level = -6", "level: -6 is not a number from 0"),
+        ("v.tailLevel = nil", "tailLevel: nil is not a number"),
+        ("v.lfeCutoff = \\low", "expected a frequency in Hz"),
+        ("v.seek(0 / 0)", "expected a time in seconds"),
+        ("v.play(\"3\")", "expected a time in seconds"),
+        ("v.tracker.set([10, 20])", "expected an angle in degrees"),
+        ("v.render", "name the file"),
+        ("v.render(\"out.flac\")", "cannot write .flac"),
+        ("v.render(\"out.wav\", {})", "expected a VEPHeadPath"),
+        ("VEP(s, \"piece.scd\")", "path comes first"),
+        ("VEPTracker(9000)", "the server first"),
+    ];
+    let state = "[v.level, v.tailLevel, v.lfeCutoff, v.position, v.isPlaying, v.tracker.angles].flat.join($ )";
+    let outcomes =
+        outcomes(&sclang, cases.iter().map(|case| case.0).chain([state]).map(String::from), "path.interpret");
+    for ((code, cause), outcome) in cases.iter().zip(&outcomes) {
+        assert!(outcome.starts_with("VEPInputError") && outcome.contains(cause), "{code}: {outcome}");
+    }
+    assert_eq!(outcomes[cases.len()], "1 1 120 1.0 false 0 0 0");
 }
 
 #[test]
@@ -140,7 +219,7 @@ fn a_bad_configuration_is_refused_with_its_file_and_line() {
     let outcomes = outcomes(
         &sclang,
         names,
-        r#"var piece = VEP(path).piece; "% %".format(piece.groupPaths["a"], piece.mebibytes)"#,
+        r#"var piece = VEP(path).piece; "% %".format(piece.groups["a"].path, piece.mebibytes)"#,
     );
     for ((_, cause), outcome) in cases.iter().zip(&outcomes) {
         assert!(outcome.starts_with("VEPInputError") && outcome.contains(cause), "{outcome}");

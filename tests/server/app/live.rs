@@ -132,6 +132,11 @@ fn transport_and_loudspeakers_obey_osc_and_nothing_is_left_behind() {
         s.sync;
         vep.play(0);
         hear.("a");
+        s.freeAll;
+        ~waitUntil.({ vep.isPlaying.not }, "the piece to notice that its synths have gone");
+        s.sync;
+        vep.play(0);
+        hear.("a");
         vep.free;
         s.sync;
         ~waitUntil.({ s.numSynths == 0 and: { s.bufferAllocator.blocks.size == 1 } }, "all but the take to be freed");
@@ -143,6 +148,31 @@ fn transport_and_loudspeakers_obey_osc_and_nothing_is_left_behind() {
     assert!(complaints.iter().zip(causes).all(|(line, cause)| line.contains(cause)), "{console}");
     let (take, _) = read_wav(sclang.folder().join("take.wav"));
     assert_eq!(plateaus(&take[0]), [0.0, 0.25, 0.75, 0.0, 0.25, 0.5, 0.0, 0.5]);
+}
+
+#[test]
+fn a_move_that_the_next_cue_overtakes_does_not_silence_the_track() {
+    let sclang =
+        stage(1, r#"VEP.score = [[[0, 0, "", \a], [1.5, 0, "", \b]], [[0, 0, "", \c]]]; VEP.sampleFiles = "two.wav";"#);
+    sclang.wav("two.wav", &[1.0, 0.0].map(|level| vec![level; 60 * RATE]));
+    let script = r#"
+        var vep = VEP("piece.scd");
+        ~take.(vep, {
+            vep.play;
+            ~waitUntil.({ vep.position > 0.1 }, "the start");
+            // sclang is busy while the cue passes. The other track keeps the set open, so the move is sent at once.
+            "sleep 2".systemCmd;
+            vep.move(1, \c);
+            ~waitUntil.({ vep.position > 3 }, "the piece to go on");
+        });
+        ~check.(vep.numLateCues == 0, "a move is never late");
+        "\ngroup %".format(vep.groups[0]).postln;
+    "#;
+    let console = sclang.run(script);
+    console.assert_clean();
+    assert!(console.contains("group b"), "{console}");
+    let (take, _) = read_wav(sclang.folder().join("take.wav"));
+    assert_eq!(plateaus(&take[0]), [0.0, 0.25, 0.5]);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The VEP application and the head tracker.
 
 mod demonstration;
+mod groups;
 mod inputs;
 mod live;
 mod offline;

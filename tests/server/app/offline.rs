@@ -183,6 +183,8 @@ fn a_failed_render_names_the_cause_and_spoils_no_file() {
     write_telling_groups(&sclang);
     write(&sclang, "rooms/broken.sofa", "not a set");
     write(&sclang, "out/old.wav", "an earlier render");
+    std::fs::create_dir_all(sclang.folder().join("short/a")).unwrap();
+    sclang.wav("short/a/brir_0_0.wav", &[[0.5; 1000]; 2]);
     sclang.wav("tape.wav", &[noise(1, 4800)]);
     write_config(&sclang, r#"VEP.sampleFiles = "tape.wav"; VEP.score = [[[0, 0, "", \a], [0.05, 0, "", \broken]]];"#);
     sclang.run(
@@ -191,6 +193,10 @@ fn a_failed_render_names_the_cause_and_spoils_no_file() {
         ~check.(~render.(vep, "out/old.wav").contains("broken.sofa"), "the damaged set is named");
         try { vep.render("tape.wav") } { |error| refusal = error.what };
         ~check.(refusal.contains("not overwritten"), "a tape is safe");
+        VEP.score = [[[0, 0, "", \a]]]; VEP.headResponseFrames = 2000; VEP.tailSoundFile = "tape.wav";
+        VEP.soundFileDir = "short";
+        refusal = ~render.(VEP.new, "out/old.wav");
+        ~check.(refusal.asString.contains("its 1000 frames end before VEP.headResponseFrames"), refusal.asString);
     "#,
     );
     assert_eq!(std::fs::read(sclang.folder().join("out/old.wav")).unwrap(), b"an earlier render");

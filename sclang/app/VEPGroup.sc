@@ -1,0 +1,43 @@
+// Where a group's set lies, and how it is opened. Groups with the same file and keys are equal, and share one set.
+VEPGroup {
+	var <path, keys, piece, identity;
+
+	// `keys` are the group's own, from VEP.speakerMap.
+	*new { |path, keys, piece|
+		^super.newCopyArgs(path, keys, piece, ([path] ++ VEPServer.pairs(keys)).cs)
+	}
+
+	== { |other| ^other.isKindOf(VEPGroup) and: { identity == other.prIdentity } }
+
+	hash { ^identity.hash }
+
+	// The keys that open the set, as an Event.
+	options { |mebibytes|
+		var config = piece.config, options = (memory: mebibytes);
+		config[\headResponseFrames] !? { |frames| options[\frames] = frames.asInteger };
+		piece.tail !? { |tail| options[\crossfade] = tail[\fadeFrames] };
+		case
+		{ VEPText.isFolder(path) } { options[\pattern] = config[\soundFilePrefix] !? (_ ++ "{yaw}_{pitch}") }
+		// The SoundScape Renderer's files of a room have a pair of channels for each turn of the head.
+		{ path.toLower.endsWith(".wav") } { options[\kind] = \head };
+		[config[\setOptions], keys].do { |extra| extra !? { extra.keysValuesDo { |key, value| options[key.asSymbol] = value } } };
+		^options
+	}
+
+	// Why the set with this description does not suit the piece, or nil.
+	faultOf { |info|
+		var tail = piece.tail, rate = info[\sourceRate].asFloat;
+		var frames = (info[\frames] / info[\sampleRate] * rate).round.asInteger;
+		var fault = case
+		{ info[\setKind] == \indexed } { "its responses have no directions; for a folder, see VEP.soundFilePrefix" }
+		{ info[\channels] > 2 } { "its responses have % channels, not one for each ear".format(info[\channels]) }
+		{ tail.isNil } { nil }
+		{ rate != tail[\sampleRate] } { "its sample rate is % Hz, but the tail's is % Hz".format(rate, tail[\sampleRate]) }
+		{ frames < (piece.config[\headResponseFrames] - 1) } {
+			"its % frames end before VEP.headResponseFrames, so the tail would not join them".format(frames)
+		};
+		^fault !? { "%: %".format(path, fault) }
+	}
+
+	prIdentity { ^identity }
+}
