@@ -69,9 +69,13 @@ impl LoadedKernel {
     }
 
     /// One channel, back in the time domain.
-    pub fn response(&self, channel: usize) -> vep_responses::Result<Response> {
-        // `samples` cannot fail gracefully, so first see that they will fit.
+    pub fn samples(&self, channel: usize) -> vep_responses::Result<Vec<f32>> {
+        // The kernel cannot fail gracefully, so first see that they will fit.
         drop(vep_responses::limits::with_capacity::<f32>(self.kernel.frames())?);
-        Ok(Response::new(self.sample_rate, vec![self.kernel.samples(channel)]))
+        Ok(self.kernel.samples(channel))
+    }
+
+    pub fn channels(&self) -> vep_responses::Result<Vec<Vec<f32>>> {
+        (0..self.kernel.channels()).map(|channel| self.samples(channel)).collect()
     }
 }

@@ -14,8 +14,7 @@ pub(super) fn run(request: &mut Request, id: Id) -> Result<Fields> {
         if loaded.kernel.routes().is_some() {
             return Err(format!("kernel {kernel_id} brings its own routing, which a set cannot keep").into());
         }
-        let samples = |channel| Ok(loaded.response(channel)?.channels.swap_remove(0));
-        responses.push((index, (0..loaded.kernel.channels()).map(samples).collect::<Result<_>>()?));
+        responses.push((index, loaded.channels()?));
     }
     let set = Set::of_responses(responses, request.world.sample_rate(), request.server.monitor.clone())?;
     Ok(request.store(id, Resource::of_set(set)))

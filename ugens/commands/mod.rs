@@ -1,7 +1,11 @@
 //! `/cmd vep …`: finds the command, runs it and words its reply. Each command is a file and a line of `COMMANDS`.
 
+mod analyze;
+mod decay_curve;
+mod deconvolve;
 mod free;
 mod from_buffer;
+mod list;
 mod make_set;
 mod positions;
 mod prepare_set;
@@ -10,9 +14,11 @@ mod read;
 mod read_set;
 mod request;
 mod stats;
+mod sweep;
 mod threads;
 mod to_buffer;
 mod version;
+mod write;
 
 use crate::console::{self, Report};
 use crate::registry::{Id, Snapshot};
@@ -38,6 +44,12 @@ const COMMANDS: &[(&str, Run)] = &[
     ("read", Run::WithId(read::run)),
     ("fromBuffer", Run::WithId(from_buffer::run)),
     ("toBuffer", Run::WithId(to_buffer::run)),
+    ("write", Run::WithId(write::run)),
+    ("sweep", Run::Plain(sweep::run)),
+    ("deconvolve", Run::WithId(deconvolve::run)),
+    ("analyze", Run::WithId(analyze::run)),
+    ("decayCurve", Run::WithId(decay_curve::run)),
+    ("list", Run::Plain(list::run)),
     ("readSet", Run::WithId(read_set::run)),
     ("makeSet", Run::WithId(make_set::run)),
     ("prepareSet", Run::WithId(prepare_set::run)),
@@ -116,8 +128,8 @@ impl Command for Outcome {
         match &result {
             Ok(fields) => {
                 subject.write_reply(reply, format_args!("ok{}", fields.0));
-                // No client hears a score's replies, and these commands are nothing but their reply.
-                if let (Some((name @ ("query" | "stats" | "version"), _)), false) =
+                // No client hears a score's replies, and these commands are run for theirs.
+                if let (Some((name @ ("query" | "stats" | "version" | "deconvolve" | "analyze" | "list"), _)), false) =
                     (subject.command, world.is_real_time())
                 {
                     let id = subject.id.map_or("-".into(), |id| id.to_string());

@@ -3,8 +3,8 @@
 use super::{Fields, Id, Request, Result};
 use crate::resource::{LoadedKernel, Resource};
 use vep_engine::Route;
-use vep_responses::SetKind;
 use vep_responses::sets::Set;
+use vep_responses::{Response, SetKind};
 
 pub(super) fn run(request: &mut Request, id: Id) -> Result<Fields> {
     request.end()?;
@@ -66,5 +66,6 @@ fn describe_set(fields: Fields, set: &Set) -> Fields {
 }
 
 fn peak_gain(loaded: &LoadedKernel) -> Result<f32> {
-    (0..loaded.kernel.channels()).try_fold(0.0, |gain, channel| Ok(loaded.response(channel)?.peak_gain()?.max(gain)))
+    let gain_of = |channel| Response::new(loaded.sample_rate, vec![loaded.samples(channel)?]).peak_gain();
+    (0..loaded.kernel.channels()).try_fold(0.0, |gain, channel| Ok(gain_of(channel)?.max(gain)))
 }

@@ -67,6 +67,17 @@ impl<'a> Request<'a> {
         Some(number)
     }
 
+    /// Takes the next argument if it is this number.
+    pub fn skip_number(&mut self, number: f64) -> bool {
+        self.arguments.front() == Some(&Argument::Number(number)) && self.next().is_some()
+    }
+
+    /// `[CHANNEL]`.
+    pub fn channel_of(&mut self, loaded: &LoadedKernel) -> Result<usize> {
+        let last = loaded.kernel.channels() as i64 - 1;
+        Ok(if self.is_at_end() { 0 } else { self.whole_number("the channel", 0..=last)? as usize })
+    }
+
     pub fn path(&mut self) -> Result<PathBuf> {
         let argument = self.required("the path")?;
         self.as_path(argument)

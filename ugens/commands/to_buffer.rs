@@ -16,8 +16,7 @@ pub(super) fn run(request: &mut Request, id: Id) -> Result<Fields> {
         );
     }
     for channel in 0..buffer.channels() {
-        let response = loaded.response(channel)?;
-        let samples = &response.channels[0][range.clone()];
+        let samples = &loaded.samples(channel)?[range.clone()];
         if samples.len() <= buffer.frames() {
             buffer.write_channel(channel, samples);
         } else {

@@ -10,6 +10,8 @@ const STORM_GROUP: i32 = 901;
 const FIRST_NODE: i32 = 1000;
 const MAX_SYNTHS: usize = 8;
 const BUFFER: i32 = 20;
+/// It holds a sweep, and serves as the recording of that sweep too.
+const SWEEP_BUFFER: i32 = 21;
 /// Name, channels, frames and sample rate.
 const SOUNDS: [(&str, u64, usize, u32); 5] = [
     ("short.wav", 1, 50, 48_000),
@@ -37,7 +39,8 @@ const CONTROLS: [(&str, &[f32]); 11] = [
 const WILD_NUMBERS: [f32; 9] = [0.0, -1.0, 0.5, 2.0, 1e-30, 1e30, f32::INFINITY, f32::NEG_INFINITY, f32::NAN];
 const WORDS: &str = "read readSet makeSet free query start frames crossfade gain normalize channels predelay trim \
     reverse decay stretch layout measurement emitter memory kind pattern clockwise distance file head ssr hesuvi \
-    {azimuth} {index}{ %s%n 1,2 0-3 é ears short.wav missing.wav";
+    {azimuth} {index}{ %s%n 1,2 0-3 é ears short.wav missing.wav sweep deconvolve from to duration gap repeats level length \
+    fade force linear";
 
 /// An endless, seeded series of messages that use every command and UGen, well and badly.
 pub struct Storm {
@@ -68,6 +71,7 @@ impl Storm {
         }
         let new_group = if self.server == Server::Supernova { "/p_new" } else { "/g_new" };
         let mut messages = vec![msg!(new_group, STORM_GROUP, 1, GROUP), msg!("/b_allocRead", BUFFER, "room.wav")];
+        messages.extend([msg!("/b_alloc", SWEEP_BUFFER, 6000), sweep("exponential")]);
         messages.extend(self.defs.iter().map(SynthDef::receive));
         messages.extend((0..4).map(|id| vep!("read", id, SOUNDS[id].0)));
         messages.extend([4, 5].map(|id| vep!("readSet", id, SETS[id - 4].0, "pattern", "{azimuth}_{elevation}")));
@@ -91,7 +95,7 @@ impl Storm {
     pub fn command(&mut self) -> OscMessage {
         let (kernel, set, any) = (self.random.i32(0..4), self.random.i32(4..7), self.random.i32(IDS));
         let (sound, folder) = (self.pick(&SOUNDS).0, self.pick(&SETS).0);
-        match self.random.u8(..16) {
+        match self.random.u8(..22) {
             0..3 => vep!("read", kernel, sound),
             3 => vep!("read", any, sound, 5, 2000, 20, self.pick(&["normalize", "reverse", "decay", "stretch"]), 1),
             4 => vep!("fromBuffer", kernel, BUFFER),
@@ -106,6 +110,15 @@ impl Storm {
             12 => vep!("free", any),
             13 => vep!("query", any),
             14 => vep!("threads", self.random.i32(-1..4)),
+            15 => sweep(self.pick(&["exponential", "linear"])),
+            16 => {
+                let (recording, key) = (self.pick(&[SWEEP_BUFFER, BUFFER]), self.pick(&["trim", "force", "normalize"]));
+                vep!("deconvolve", kernel, recording, SWEEP_BUFFER, key, 1)
+            }
+            17 => vep!("write", kernel, "written.wav"),
+            18 => vep!("analyze", kernel, self.random.i32(0..2)),
+            19 => vep!("decayCurve", kernel, BUFFER, 0, self.pick(&[0, 63, 8000])),
+            20 => vep!("list", self.pick(&[".", folder]), self.random.i32(0..20)),
             _ => vep!(self.pick(&["stats", "version"])),
         }
     }
@@ -180,6 +193,10 @@ impl Iterator for Storm {
             }
         })
     }
+}
+
+fn sweep(kind: &str) -> OscMessage {
+    vep!("sweep", SWEEP_BUFFER, "kind", kind, "from", 200, "duration", 0.08, "gap", 0.04)
 }
 
 fn defs() -> Vec<SynthDef> {

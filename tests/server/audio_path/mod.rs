@@ -5,6 +5,7 @@
 
 mod convolution;
 mod cross;
+mod room;
 mod sets;
 mod storm;
 

@@ -1,0 +1,24 @@
+//! `sweep BUFNUM [KEY VALUE]…`
+
+use super::request::as_value;
+use super::{Fields, Request, Result};
+use vep_responses::measure::Sweep;
+
+pub(super) fn run(request: &mut Request) -> Result<Fields> {
+    // A client must know the length before it can allocate the buffer.
+    let target = if request.skip_number(-1.0) { None } else { Some(request.buffer()?) };
+    let mut sweep = Sweep::default();
+    while let Some((key, argument)) = request.pair()? {
+        sweep.set(key, as_value(key, argument)?)?;
+    }
+    let sample_rate = target.as_ref().map_or(request.world.sample_rate(), |(buffer, _)| buffer.sample_rate());
+    let frames = sweep.frames(sample_rate)?;
+    if let Some((mut buffer, number)) = target {
+        if buffer.frames() < frames {
+            return Err(format!("buffer {number} has {} frames, but the sweep needs {frames}", buffer.frames()).into());
+        }
+        let samples = sweep.samples(sample_rate)?;
+        (0..buffer.channels()).for_each(|channel| buffer.write_channel(channel, &samples));
+    }
+    Ok(Fields::default().with("frames", frames))
+}
