@@ -16,6 +16,28 @@ VEPKernel : VEPResource {
 		^this.new(server, id).loadCollection(collection, numChannels, action, onError, options)
 	}
 
+	*deconvolve { |server, recording, sweep, action, onError, options, id|
+		if(server.isKindOf(Buffer)) { Error("VEPKernel.deconvolve takes the server first, and then the buffers").throw };
+		server = server ?? { if(recording.isKindOf(Buffer)) { recording.server } };
+		^this.new(server, id).deconvolve(recording, sweep, action, onError, options)
+	}
+
+	*list { |server, folder, action, onError|
+		var link = VEPServer(server), path = this.prPathString(folder), names = [], askFrom;
+		askFrom = { |start|
+			link.send([\list, path, start], { |page|
+				var keys = page.size.collect { |count| ("file" ++ count).asSymbol }.select(page.includesKey(_));
+				names = names ++ keys.collect { |key| this.prFileName(page[key]) };
+				case
+					{ page[\next].notNil } { askFrom.value(page[\next]) }
+					{ action.isNil } { names.do(_.postln) }
+					{ action.value(names) }
+			}, onError)
+		};
+		if(link.server.serverRunning) { ^askFrom.value(0) };
+		(onError ? { |cause| cause.warn }).value("the server '%' is not running".format(link.server.name))
+	}
+
 	read { |path, startFrame = 0, numFrames = -1, action, onError, options|
 		this.prLoad(\read, this.prReadArgs(path, startFrame, numFrames, options), action, onError, path)
 	}
@@ -52,6 +74,42 @@ VEPKernel : VEPResource {
 			{ this.prLoadThroughBuffer(samples, numChannels, action, onError, options) }
 	}
 
+	deconvolve { |recording, sweep, action, onError, options|
+		this.prLoad(\deconvolve, this.prDeconvolveArgs(recording, sweep, options), {
+			info !? { VEPMeasure.prWarnings(info).do(_.warn) };
+			action.value(this)
+		}, onError)
+	}
+
+	deconvolveMsg { |recording, sweep, completionMessage, options|
+		^this.prLoadMsg(\deconvolve, this.prDeconvolveArgs(recording, sweep, options), completionMessage)
+	}
+
+	write { |path, action, onError|
+		this.prAsk([\write, id, VEPKernel.prPathString(path)], { action.value(this) }, onError)
+	}
+
+	writeMsg { |path, completionMessage|
+		^this.prMessage([\write, id, VEPKernel.prPathString(path)], completionMessage)
+	}
+
+	analyze { |action, channel = 0, onError|
+		this.prAsk([\analyze, id, channel], { |figures|
+			(action ? { |analysis| analysis.table.postln }).value(VEPAnalysis(figures), this)
+		}, onError)
+	}
+
+	analyzeMsg { |channel = 0, completionMessage|
+		^this.prMessage([\analyze, id, channel], completionMessage)
+	}
+
+	getDecayCurve { |action, channel = 0, octave, numPoints = 500, onError|
+		this.prFetch(numPoints.max(2).asInteger, 2, { |bufnum| [\decayCurve, id, bufnum, channel, octave ? 0] }, { |columns|
+			// With no decay, the buffer holds only zeros.
+			action.value(if(columns[0].last > 0) { columns.collect(_.as(Array)).flop } { [] }, this)
+		}, onError)
+	}
+
 	onset { ^this.prInfoAt(\onset) }
 
 	toBuffer { |buffer, startFrame = 0, numFrames = -1, action, onError|
@@ -83,6 +141,16 @@ VEPKernel : VEPResource {
 		// More than this would not show on a screen.
 		this.getSamples({ |channels| defer { show.value(channels) } }, maxFrames: 4096, maxChannels: 16);
 		^plotter
+	}
+
+	// Undoes the "./" and the escapes of a name in a reply.
+	*prFileName { |word|
+		var pieces = word.asString.drop(2).split($%);
+		^pieces.drop(1).inject(pieces[0], { |name, piece| name ++ (piece[0].digit * 16 + piece[1].digit).asAscii ++ piece.drop(2) })
+	}
+
+	prDeconvolveArgs { |recording, sweep, options|
+		^[this.prBufferNumber(recording), this.prBufferNumber(sweep)] ++ VEPServer.pairs(options)
 	}
 
 	prReadArgs { |paths, startFrame, numFrames, options|

@@ -14,5 +14,6 @@ mod layouts;
 mod load;
 mod memory;
 mod rig;
+mod room;
 mod sets;
 mod soak;

@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::path::Path;
-use vep_harness::{decaying_noise, write_wav};
+use vep_harness::{convolve, decaying_noise, write_wav};
 
 /// From the package libmysofa1.
 const SOFA: &str = "/usr/share/libmysofa/default.sofa";
@@ -32,10 +32,23 @@ fn make(path: &Path) {
         // libsndfile goes by a file's contents, so a WAV can stand in for any format.
         Some(_) => {
             let name = path.file_stem().unwrap().to_string_lossy().to_lowercase();
-            let sound: Vec<_> = (0..channels(&name)).map(|seed| decaying_noise(seed, 24_000)).collect();
+            let sound = match &*name {
+                "sweep" => vec![sweep()],
+                "recorded-sweep" => vec![recorded_sweep(0), recorded_sweep(1)],
+                _ => (0..channels(&name)).map(|seed| decaying_noise(seed, 24_000)).collect(),
+            };
             write_wav(path, 48_000, &sound);
         }
     }
+}
+
+/// Linear, over half a second and the whole band.
+fn sweep() -> Vec<f32> {
+    (0..24_000).map(|frame| 0.1 * (std::f64::consts::PI * f64::from(frame * frame) / 48_000.0).sin() as f32).collect()
+}
+
+fn recorded_sweep(seed: u64) -> Vec<f32> {
+    convolve(&sweep(), &decaying_noise(seed, 24_000)).into_iter().map(|sample| sample as f32).collect()
 }
 
 fn channels(name: &str) -> u64 {
