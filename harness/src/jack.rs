@@ -3,12 +3,14 @@
 use crate::process::{PATIENCE, Process, isolate, poll};
 use std::fs::File;
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Command;
+use std::time::Duration;
 
 /// JACK allows eight servers on a machine, and takes a dead one's place back only for the same name. So all tests share
 /// a few names, guarded by lock files, and leave a place for the user's own server.
 const NAMES: usize = 7;
 const SHORTEST_PERIOD_FRAMES: usize = 512;
+const ANSWER_TIME: Duration = Duration::from_secs(20);
 
 pub(crate) struct Jack {
     process: Process,
@@ -29,7 +31,7 @@ impl Jack {
             let process = Process::spawn(&mut command, folder.join(format!("harness-{name}.log")));
             let mut jack = Self { process, name, _lock: lock };
             let ready = poll(PATIENCE, || {
-                if jack.process.status().is_some() { Some(false) } else { jack.answers().then_some(true) }
+                if jack.process.status().is_some() { Some(false) } else { jack.answers(folder).then_some(true) }
             });
             console = jack.process.console().to_string();
             (ready == Some(true)).then_some(jack)
@@ -46,11 +48,13 @@ impl Jack {
         format!("{0}:{0}-sc", self.name)
     }
 
-    fn answers(&self) -> bool {
+    /// A client that meets a server in mid-start can hang, so that counts as no answer yet.
+    fn answers(&self, folder: &Path) -> bool {
         let mut command = Command::new("jack_wait");
         command.args(["--check", "--server", &self.name, "--name", &format!("{}-wait", self.name)]);
-        let output = command.env("JACK_NO_START_SERVER", "1").stderr(Stdio::null()).output();
-        output.expect("jack_wait comes with jackd").stdout.starts_with(b"running")
+        isolate(&mut command, folder);
+        let mut process = Process::spawn(&mut command, folder.join("harness-jack-wait.log"));
+        process.wait(ANSWER_TIME).is_some() && process.console().lines().any(|line| line == "running")
     }
 }
 
