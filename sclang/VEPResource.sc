@@ -64,7 +64,7 @@ VEPResource {
 	// For subclasses. `action` gets this resource, and `onError` the cause and this resource.
 	prLoad { |command, args, action, onError, source|
 		var link = VEPServer(server);
-		if(server.serverRunning.not) { ^this.prRefuse(onError, "the server '%' is not running".format(server.name)) };
+		link.prObstacle !? { |obstacle| ^this.prRefuse(onError, obstacle) };
 		this.prRevive;
 		numLoads = numLoads + 1;
 		link.send([command, id] ++ args, { path = source; action.value(this) }, { |cause|
@@ -82,7 +82,7 @@ VEPResource {
 	// `action` gets the reply's keys and this resource.
 	prAsk { |args, action, onError|
 		var link = VEPServer(server);
-		this.prObstacle !? { |obstacle| ^this.prRefuse(onError, obstacle) };
+		(this.prObstacle ?? { link.prObstacle }) !? { |obstacle| ^this.prRefuse(onError, obstacle) };
 		link.send(args, { |result| action.value(result, this) }, { |cause| link.prFail(onError, cause, this) })
 	}
 

@@ -1,7 +1,10 @@
 // The plugin in one server: sends its commands, and hands each reply to whoever asked.
 VEPServer {
-	classvar all;
-	var <server, allocator, waiting, resources, responder;
+	classvar <classVersion = "0.1.0", all;
+	// A server drops commands when a thousand are waiting, so the rest of a burst goes without markers.
+	classvar maxMarked = 100, maxHeard = 256;
+	var <server, allocator, waiting, heard, resources, responders;
+	var hasAskedVersion, hasAnswered, lastAnnounced;
 
 	*new { |server|
 		server = server ? Server.default;
@@ -9,12 +12,13 @@ VEPServer {
 		^all[server] ?? {
 			var link = super.newCopyArgs(server);
 			all[server] = link;
+			server.addDependant(link);
 			link
 		}
 	}
 
-	stats { |action|
-		this.send([\stats], action ? { |info| VEPServer.prPost(server.name, info) })
+	stats { |action, onError|
+		this.send([\stats], action ? { |info| VEPServer.prPost(server.name, info) }, onError)
 	}
 
 	threads { |count, action, onError|
@@ -25,8 +29,8 @@ VEPServer {
 		^VEPServer.message(this.prThreadsArgs(count), completionMessage)
 	}
 
-	version { |action|
-		this.send([\version], action ? { |info| VEPServer.prPost(server.name, info) })
+	version { |action, onError|
+		this.send([\version], action ? { |info| VEPServer.prPost(server.name, info) }, onError)
 	}
 
 	*message { |args, completionMessage|
@@ -34,9 +38,20 @@ VEPServer {
 	}
 
 	send { |args, action, onError, completionMessage|
-		this.prRefresh;
-		waiting = waiting.add((command: args[0].asSymbol, id: args[1], action: action, onError: onError));
-		server.listSendMsg(VEPServer.message(args, completionMessage))
+		this.prObstacle !? { |obstacle| (onError ? { obstacle.warn }).value(obstacle); ^this };
+		this.prCheckVersion;
+		this.prRequest(server.addr, args, action, onError, completionMessage)
+	}
+
+	// The server has answered a status request, or has quit.
+	update { |changer, what|
+		if(what == \didQuit) { this.prAbandon };
+		if(what == \counts and: { waiting.size > 0 }) {
+			// In case the newest marker was lost.
+			waiting.reverse.detect { |request| request[\isScheduled].not } !? { |request|
+				server.addr.recover.sendMsg('/sync', request[\marker])
+			}
+		}
 	}
 
 	// Turns an Event or an array of pairs into the keys and values of a command.
@@ -90,17 +105,60 @@ VEPServer {
 		^[\threads, count ? -1]
 	}
 
+	// Unlike serverRunning, hasBooted already holds in ServerBoot and ServerTree actions.
+	prObstacle {
+		^if(server.hasBooted.not) { "the server '%' is not running".format(server.name) }
+	}
+
+	// A UGen does not know its server, so it has every one checked, also those that boot later.
+	*prCheckAll {
+		ServerBoot.add(this);
+		Server.allBootedServers.do { |server| this.doOnServerBoot(server) }
+	}
+
+	*doOnServerBoot { |server|
+		this.new(server).prCheckVersion
+	}
+
+	// Once for each boot.
+	prCheckVersion {
+		this.prRefresh;
+		if(hasAskedVersion) { ^this };
+		hasAskedVersion = true;
+		this.prRequest(server.addr.recover, [\version], { |info|
+			if(info[\version].asString != classVersion) {
+				this.prAnnounce("the plugin in the server '%' is version %, but the classes are version %. %"
+					.format(server.name, info[\version], classVersion, this.prRemedy))
+			}
+		}, {})
+	}
+
+	prRemedy {
+		var folder = VEPServer.filenameSymbol.asString.dirname.dirname;
+		var install = case
+			{ server.isLocal.not } { "Install VEP % on that machine".format(classVersion) }
+			{ File.exists(folder +/+ "Cargo.toml") } { "Run `cargo xtask install` in %".format(folder) }
+			{ "Unpack the whole VEP archive into %, or run `cargo xtask install` in VEP's repository".format(folder.dirname) };
+		if(server.options.ugenPluginsPath.notNil) { install = install ++ ", add its folder to ugenPluginsPath" };
+		^"%, and reboot the server. If that does not help, see the guide \"Installing VEP\" in the help.".format(install)
+	}
+
 	// A server gets new allocators when it boots or quits; what it was asked before is then void.
 	prRefresh {
-		if(allocator !== server.bufferAllocator or: { responder.isNil }) {
-			allocator = server.bufferAllocator;
-			waiting = [];
-			resources = IdentityDictionary.new
+		var addr = server.addr.recover;
+		if(responders.isNil or: { responders[0].srcID != addr }) {
+			responders.do(_.free);
+			responders = [
+				OSCFunc({ |message| VEPServer.parse(message[1]) !? { |reply| this.prReceive(reply) } }, '/done', addr.copy),
+				OSCFunc({ |message| this.prSettle(message[1]) }, '/synced', addr.copy)
+			].do(_.permanent_(true))
 		};
-		if(responder.isNil or: { responder.srcID != server.addr }) {
-			responder.free;
-			responder = OSCFunc({ |message| VEPServer.parse(message[1]) !? { |reply| this.prReceive(reply) } },
-				'/done', server.addr.copy).permanent_(true)
+		if(allocator !== server.bufferAllocator) {
+			allocator = server.bufferAllocator;
+			resources = IdentityDictionary.new;
+			hasAskedVersion = hasAnswered = false;
+			lastAnnounced = nil;
+			this.prAbandon
 		}
 	}
 
@@ -109,24 +167,83 @@ VEPServer {
 		resources[id] = resource
 	}
 
-	// Replies come in the order of the commands. One that nobody waits for answers a ...Msg that the user sent.
+	// A reply names only its command and id. So a /sync follows each command as a marker: the command's reply is the
+	// last before it, and if there is none, none will come.
+	prRequest { |addr, args, action, onError, completionMessage|
+		var request = (
+			command: args[0].asSymbol, id: args[1], action: action, onError: onError, marker: UniqueID.next,
+			isScheduled: addr.hasBundle, isMarked: addr.hasBundle or: { waiting.size < maxMarked }
+		);
+		var marker = if(request[\isMarked]) { [['/sync', request[\marker]]] };
+		addr.sendBundle(nil, VEPServer.message(args, completionMessage), *marker);
+		waiting = waiting.add(request)
+	}
+
+	// A reply that nobody waits for answers a ...Msg that the user sent.
 	prReceive { |reply|
-		var index = waiting.detectIndex { |request|
-			(reply[\command] == request[\command] or: { reply[\command] == '-' })
-			and: { reply[\id].isNil or: { reply[\id] == request[\id] } }
-		};
-		var request = index !? { waiting.removeAt(index) };
-		if(reply[\info].notNil) {
-			reply[\id] !? { |id| resources[id] !? { |resource| resource.prUpdate(reply[\info]) } };
-			request !? { request[\action].value(reply[\info]) }
+		var index = waiting.detectIndex { |request| request[\isScheduled].not and: { this.prAnswers(reply, request) } };
+		hasAnswered = true;
+		reply[\info] !? { reply[\id] !? { |id| resources[id] !? { |resource| resource.prUpdate(reply[\info]) } } };
+		if(index.isNil or: { waiting[index][\isMarked] }) {
+			heard = heard.add(reply).keep(maxHeard.neg)
 		} {
-			request !? { this.prFail(request[\onError], reply[\cause]) }
+			this.prDeliver(waiting.removeAt(index), reply)
 		}
+	}
+
+	prAnswers { |reply, request|
+		^(reply[\command] == request[\command] or: { reply[\command] == '-' })
+		and: { reply[\id].isNil or: { reply[\id] == request[\id] } }
+	}
+
+	// A marker also settles the earlier requests, except that a bundle with a latency keeps no order with the others.
+	prSettle { |marker|
+		var last = waiting.detect { |request| request[\marker] == marker } ?? { ^this };
+		var isDue = { |request|
+			request === last or: { request[\marker] < marker and: { (request[\isScheduled] or: last[\isScheduled]).not } }
+		};
+		var due = waiting.select(isDue), newestFirst = heard.reverse;
+		var replies = due.reverse.collect { |request|
+			newestFirst.detectIndex { |reply| this.prAnswers(reply, request) } !? { |index| newestFirst.removeAt(index) }
+		};
+		waiting = waiting.reject(isDue);
+		heard = [];
+		due.do { |request| this.prDeliver(request, replies.pop ?? { (cause: this.prExplainSilence(request)) }) }
+	}
+
+	prExplainSilence { |request|
+		var missing = "the server '%' has no VEP plugin. %".format(server.name, this.prRemedy);
+		^case
+			{ hasAnswered } {
+				this.prAnnounce("the server '%' did not answer `%`: it is overloaded, or the network lost a message"
+					.format(server.name, request[\command]))
+			}
+			{ missing == lastAnnounced } { lastAnnounced }
+			{ this.prAnnounce(missing) }
+	}
+
+	prAbandon {
+		var abandoned = waiting, cause = "the server '%' has quit".format(server.name);
+		waiting = [];
+		heard = [];
+		abandoned.do { |request| this.prDeliver(request, (cause: cause)) }
+	}
+
+	// An error in one action must not keep the others from theirs.
+	prDeliver { |request, reply|
+		try {
+			if(reply[\info].notNil) { request[\action].value(reply[\info]) } { this.prFail(request[\onError], reply[\cause]) }
+		} { |error| error.reportError }
+	}
+
+	prAnnounce { |cause|
+		("VEP:" + cause).warn;
+		^lastAnnounced = cause
 	}
 
 	// A local server has printed the cause in the post window already.
 	prFail { |onError, cause ... args|
 		if(onError.notNil) { ^onError.value(cause, *args) };
-		if(server.isLocal.not) { ("VEP on" + server.name ++ ":" + cause).warn }
+		if(server.isLocal.not and: { cause !== lastAnnounced }) { ("VEP on" + server.name ++ ":" + cause).warn }
 	}
 }

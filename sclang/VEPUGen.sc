@@ -46,6 +46,7 @@ VEPUGen : MultiOutUGen {
 
 	// Subclasses pass the number of outputs before the inputs.
 	init { |numChannels ... theInputs|
+		VEPServer.prCheckAll;
 		inputs = theInputs;
 		^this.initOutputs(numChannels, rate)
 	}

@@ -1,6 +1,6 @@
 //! VEPKernel, VEPServer and VEPConvolution in a real sclang. Each script is a file beside this one.
 
-use vep_harness::{Sclang, assert_close, convolve, decaying_noise, noise, read_wav};
+use vep_harness::{Sclang, Server, assert_close, convolve, decaying_noise, noise, plugin, read_wav};
 
 /// Gives a script `~hall` (stereo, 3000 frames), `~left` and `~right` (its channels) and `~dry`.
 fn with_sounds(sclang: Sclang) -> (Sclang, Vec<Vec<f32>>, Vec<f32>) {
@@ -41,4 +41,38 @@ fn a_score_needs_no_server_and_bad_arguments_fail_in_the_synthdef() {
     let (sclang, hall, dry) = with_sounds(Sclang::new());
     sclang.run(include_str!("offline.scd"));
     assert_played_through(&sclang, "score.out.wav", &hall, &dry);
+}
+
+#[test]
+fn a_lost_or_foreign_reply_affects_no_other_request() {
+    let console = with_sounds(Sclang::new().live()).0.run(include_str!("replies.scd"));
+    assert_eq!(console.matches("did not answer").count(), 2, "{console}");
+    assert!(!console.contains("has no VEP plugin"), "{console}");
+}
+
+#[test]
+fn a_missing_plugin_is_explained_once_for_each_boot() {
+    let console = with_sounds(Sclang::new().live().without_plugin()).0.run(include_str!("missing.scd"));
+    let advice = "has no VEP plugin. Unpack the whole VEP archive into";
+    let counts: Vec<_> = console.split("\nnext: ").map(|part| part.matches(advice).count()).collect();
+    assert_eq!(counts, [0, 1, 0, 1], "{console}");
+}
+
+#[test]
+fn a_plugin_of_another_version_is_named_once_and_still_works() {
+    let (sclang, version) = (with_sounds(Sclang::new().live().without_vep()).0, env!("CARGO_PKG_VERSION"));
+    let folder = sclang.extensions().join("VEP");
+    plugin::install(&folder, &[plugin::binary(Server::from_environment())]).unwrap();
+    let class = folder.join("Classes/VEPServer.sc");
+    std::fs::write(&class, std::fs::read_to_string(&class).unwrap().replace(version, "99.0.0")).unwrap();
+    let console = sclang.run(
+        r#"
+        var kernels = { VEPKernel.read(s, ~hall) } ! 2;
+        { VEPBinaural.ar(DC.ar(0)) }.play;
+        s.sync;
+        ~check.(kernels.every(_.isLoaded), "the kernels load")
+        "#,
+    );
+    let both = format!("is version {version}, but the classes are version 99.0.0. Unpack");
+    assert!(matches!(console.complaints()[..], [line] if line.contains(&both)), "{console}");
 }

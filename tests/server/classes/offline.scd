@@ -9,6 +9,7 @@ var def = build.({ Out.ar(0, VEPConvolution.ar(PlayBuf.ar(1, dry) * (Phasor.ar(0
 	"nested", { VEPConvolution.ar([SinOsc.ar ! 2], 0) },
 	"numChannels", { VEPConvolution.ar(SinOsc.ar, 0, 0) },
 	"numChannels", { VEPConvolution.ar(SinOsc.ar, 0, 1.5) },
+	"from 1 to 4096", { VEPConvolution.ar(SinOsc.ar, 0, 4097) },
 	"numChannels", { VEPConvolution.ar(SinOsc.ar, 0, \channels.kr(2)) },
 	"kernel must be", { VEPConvolution.ar(SinOsc.ar) },
 	"hall.wav", { VEPConvolution.ar(SinOsc.ar, "hall.wav") },
