@@ -11,6 +11,7 @@ mod formats;
 mod help;
 mod kernel_layouts;
 mod layouts;
+mod limits;
 mod load;
 mod memory;
 mod rig;

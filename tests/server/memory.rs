@@ -6,6 +6,8 @@ use vep_harness::{GROUP, LiveServer, Options, OscMessage, Score, Server, SynthDe
 use vep_harness::{assert_close, convolve, decaying_noise, msg, noise, peak, signals, vep};
 
 const INPUT_FRAMES: usize = 4800;
+/// The first node of those that take the memory.
+const HOGS: i32 = 3000;
 
 fn reply(server: &mut LiveServer, command: OscMessage) -> String {
     format!("{:?}", server.ask(command))
@@ -63,39 +65,81 @@ fn assert_plays_through(options: Options, hardship: impl FnOnce(&mut LiveServer,
 #[test]
 fn with_a_full_real_time_pool_every_kind_of_unit_fails_or_plays() {
     assert_plays_through(Options::default().server(Server::Scsynth).arguments(["-m", "256"]), |server, storm| {
-        let mut hog = SynthDef::new("hog");
-        let silence = hog.ar("DC", signals![0], 1);
-        hog.ar("DelayN", signals![silence, 0.01, 0.01], 1);
+        let hog = hog(0.01);
         server.ask(hog.receive());
-        server.send(msg!("/g_new", 3000, 1, 0));
-        server.send_bundle((3001..3150).map(|node| hog.synth_in(3000, node, &[])));
+        server.send(msg!("/g_new", HOGS, 1, 0));
+        server.send_bundle((1..150).map(|node| hog.synth_in(HOGS, HOGS + node, &[])));
         server.wait_for_console("alloc");
         // Each freed hog lets the next units get a little further.
-        for node in 3001..3009 {
-            server.send_bundle([msg!("/n_free", node)].into_iter().chain(storm.every_synth()));
+        for node in 1..9 {
+            server.send_bundle([msg!("/n_free", HOGS + node)].into_iter().chain(storm.every_synth()));
         }
         server.send(vep!("readSet", 4, "x".repeat(12_000)));
         server.wait_for_console("vep: readSet 4: the server's real-time memory is full");
-        server.send(msg!("/n_free", 3000));
+        server.send(msg!("/n_free", HOGS));
         server.sync();
     });
 }
 
+/// supernova takes each packet into the same pool, so a command arrives only while a little is left.
 #[test]
+fn with_a_nearly_full_real_time_pool_a_command_fails_and_units_need_none_of_it() {
+    assert_plays_through(Options::default().arguments(["-m", "1024"]), |server, storm| {
+        // The hogs leave less than the 64 KiB that each takes, and the spacer gives 16 KiB back.
+        let (spacer, hog) = (hog(0.08), hog(0.3));
+        server.ask(hog.receive());
+        server.ask(msg!("/g_new", HOGS, 1, 0));
+        server.ask(spacer.receive());
+        server.ask(spacer.synth_in(HOGS, HOGS + 100, &[]));
+        server.send_bundle((1..20).map(|node| hog.synth_in(HOGS, HOGS + node, &[])));
+        server.wait_for_console("alloc");
+        server.ask(msg!("/n_free", HOGS + 100));
+
+        let take = server.record(&[], 2, 4800, storm.every_synth());
+        assert!(peak(&server.finish(take)[0]) > 0.1, "{}", server.console());
+        // One of these fits the pool once, as a packet, but not twice.
+        let mut sizes = std::iter::successors(Some(4000), |bytes| Some(bytes * 5 / 4)).take(13);
+        let mut is_refused = |bytes| {
+            reply(server, vep!("readSet", 4, "x".repeat(bytes)))
+                .contains("failed the server's real-time memory is full")
+        };
+        assert!(sizes.any(&mut is_refused), "{}", server.console());
+        server.wait_for_console("vep: readSet 4: the server's real-time memory is full");
+        server.ask(msg!("/n_free", HOGS));
+    });
+}
+
+/// A synth that takes a delay line from the real-time pool.
+fn hog(seconds: f32) -> SynthDef {
+    let mut hog = SynthDef::new(&format!("hog-{seconds}"));
+    let silence = hog.ar("DC", signals![0], 1);
+    hog.ar("DelayN", signals![silence, seconds, seconds], 1);
+    hog
+}
+
+/// Lets the server's address space grow by only so much during `hardship`.
 #[cfg(target_os = "linux")]
-fn under_a_memory_cap_commands_fail_with_a_message_and_units_play_on() {
+fn assert_plays_through_a_cap(mebibytes: u64, hardship: impl FnOnce(&mut LiveServer, &Storm)) {
     // With one arena, malloc has no address space set aside that the cap would miss.
     assert_plays_through(Options::default().variable("MALLOC_ARENA_MAX", "1"), |server, storm| {
         let status = std::fs::read_to_string(format!("/proc/{}/status", server.process_id())).unwrap();
         let kibibytes = status.lines().find_map(|line| line.strip_prefix("VmSize:")?.split_whitespace().next());
-        let cap_bytes = (kibibytes.unwrap().parse::<u64>().unwrap() << 10) + (24 << 20);
+        let cap_bytes = (kibibytes.unwrap().parse::<u64>().unwrap() << 10) + (mebibytes << 20);
         let process = format!("--pid={}", server.process_id());
         let limit = |bytes: &str| {
             let status = std::process::Command::new("prlimit").args([&process, &format!("--as={bytes}:")]).status();
             assert!(status.unwrap().success());
         };
         limit(&cap_bytes.to_string());
+        hardship(server, storm);
+        limit("unlimited");
+    });
+}
 
+#[test]
+#[cfg(target_os = "linux")]
+fn under_a_memory_cap_commands_fail_with_a_message_and_units_play_on() {
+    assert_plays_through_a_cap(24, |server, storm| {
         let huge = reply(server, vep!("read", 60, "hall.wav", "predelay", 600));
         assert!(huge.contains("failed") && huge.contains("memory"), "{huge}");
         let refusal = (100..300).map(|id| reply(server, vep!("read", id, "hall.wav"))).find(|r| r.contains("failed"));
@@ -112,6 +156,34 @@ fn under_a_memory_cap_commands_fail_with_a_message_and_units_play_on() {
         }
         server.send_bundle(storm.every_synth());
         server.run_for(4800);
-        limit("unlimited");
+    });
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn under_a_memory_cap_each_kind_of_unit_fails_with_a_message_and_other_synths_play_on() {
+    const CLASSES: [&str; 4] = ["VEPConvolution", "VEPMorph", "VEPBinaural", "VEPCross"];
+    assert_plays_through_a_cap(12, |server, storm| {
+        // Its history grows by 200 MB a second, and soon takes all that the plugin's pool has set aside.
+        let mut hog = SynthDef::new("hog");
+        let hiss = hog.ar("WhiteNoise", signals![], 1)[0];
+        hog.ar("VEPConvolution", signals![-1, 0, 0, 1000, 0, vec![hiss; 1000]], 1);
+        server.ask(hog.receive());
+        server.ask(hog.synth_in(0, HOGS, &[]));
+        server.wait_for_console("vep: VEPConvolution: out of memory");
+        (0..4).for_each(|_| server.send_bundle(storm.every_synth()));
+        for class in CLASSES {
+            server.wait_for_console(&format!("vep: {class}: out of memory; the unit is silent until there is some"));
+        }
+
+        let (mut wire, input) = (SynthDef::new("wire"), noise(1, INPUT_FRAMES));
+        let dry = wire.input(1);
+        wire.output_at(3, dry);
+        server.ask(wire.receive());
+        let take = server.record(std::slice::from_ref(&input), 4, INPUT_FRAMES, [wire.synth(HOGS + 1, &[])]);
+        let sounds = server.finish(take);
+        assert_eq!(sounds[3], input);
+        assert!(sounds.concat().iter().all(|sample| sample.is_finite()));
+        server.ask(msg!("/n_free", HOGS, HOGS + 1));
     });
 }
