@@ -7,6 +7,9 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::OnceLock;
 
+/// Cargo picks the features of dependencies for all selected packages. With both, it builds the engine only once.
+const PRODUCTS: [&str; 4] = ["--package", "vep-plugin", "--package", "vep-cli"];
+
 /// The root of the checkout.
 pub fn project_folder() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("the harness lies in the workspace")
@@ -24,13 +27,18 @@ pub fn cargo() -> Command {
     command
 }
 
-/// The plugin for a server, alone in its folder. The first call builds it, unless `VEP_PREBUILT` says that the caller
-/// has done so.
+/// Whether `VEP_PREBUILT` says that the caller has built the plugins and the `vep` command.
+pub fn is_prebuilt() -> bool {
+    std::env::var_os("VEP_PREBUILT").is_some()
+}
+
+/// The plugin for a server, alone in its folder. The first call builds it, unless it [`is_prebuilt`].
 pub fn binary(server: Server) -> &'static Path {
     static BUILT: [OnceLock<io::Result<()>>; 2] = [const { OnceLock::new() }; 2];
     static STAGED: [OnceLock<PathBuf>; 2] = [const { OnceLock::new() }; 2];
-    let prebuilt = std::env::var_os("VEP_PREBUILT").is_some();
-    if let Err(error) = BUILT[server as usize].get_or_init(|| if prebuilt { Ok(()) } else { build(server) }) {
+    // Selected alone, it shares its dependencies with `cargo test --package vep-plugin`.
+    let build = || if is_prebuilt() { Ok(()) } else { build_among(&["--package", "vep-plugin"], server) };
+    if let Err(error) = BUILT[server as usize].get_or_init(build) {
         panic!("{error}");
     }
     STAGED[server as usize].get_or_init(|| staged_path(server))
@@ -38,12 +46,16 @@ pub fn binary(server: Server) -> &'static Path {
 
 /// Builds the plugin for a server, and stages it.
 pub fn build(server: Server) -> io::Result<()> {
+    build_among(&PRODUCTS, server)
+}
+
+fn build_among(packages: &[&str], server: Server) -> io::Result<()> {
     // Both servers' builds write the same file, so nobody else may build until it is copied.
     fs::create_dir_all(target_folder())?;
     let lock = File::create(target_folder().join("stage.lock"))?;
     lock.lock()?;
     let mut command = cargo();
-    command.args(["build", "--release", "--package", "vep-plugin"]);
+    command.args(["build", "--release", "--lib"]).args(packages);
     if server == Server::Supernova {
         command.args(["--features", "supernova"]);
     }
@@ -51,6 +63,16 @@ pub fn build(server: Server) -> io::Result<()> {
         return Err(io::Error::other(format!("the plugin for {} does not build", server.program())));
     }
     stage(server)
+}
+
+/// The `vep` command. The first call builds it, unless it [`is_prebuilt`].
+pub fn command() -> io::Result<PathBuf> {
+    static IS_BUILT: OnceLock<bool> = OnceLock::new();
+    let build = || cargo().args(["build", "--release", "--bin", "vep"]).args(PRODUCTS).status();
+    if !IS_BUILT.get_or_init(|| is_prebuilt() || build().is_ok_and(|status| status.success())) {
+        return Err(io::Error::other("the vep command does not build"));
+    }
+    Ok(target_folder().join("release/vep").with_extension(std::env::consts::EXE_EXTENSION))
 }
 
 /// Sets the library that cargo built last aside, as the plugin for `server`.
@@ -66,21 +88,29 @@ pub fn staged_path(server: Server) -> PathBuf {
     target_folder().join("stage").join(server.program()).join(stem).with_extension(extension)
 }
 
-/// Copies the classes, the help and the given plugin binaries into `folder`, which belongs in `Extensions`.
+/// A file of the checkout or of the build, and its place in the extension's folder.
+pub type Placed = (PathBuf, PathBuf);
+
+/// The files of a folder of the checkout, placed under another name.
+pub fn place_folder(source: &str, name: &str) -> Vec<Placed> {
+    let source = project_folder().join(source);
+    let place = |file: &Path| Path::new(name).join(file.strip_prefix(&source).expect("the file was found there"));
+    files_under(&source).into_iter().map(|file| (file.clone(), place(&file))).collect()
+}
+
+pub fn place_file(file: &Path, folder: &str) -> Placed {
+    (file.into(), Path::new(folder).join(file.file_name().unwrap_or_default()))
+}
+
+/// The classes and the help.
+pub fn language_files() -> Vec<Placed> {
+    [place_folder("sclang", "Classes"), place_folder("HelpSource", "HelpSource")].concat()
+}
+
+/// Copies the classes, the help and the given plugin binaries into a test's `folder`, which belongs in `Extensions`.
 pub fn install(folder: &Path, binaries: &[&Path]) -> io::Result<()> {
-    for (source, name) in [("sclang", "Classes"), ("HelpSource", "HelpSource")] {
-        let (source, destination) = (project_folder().join(source), folder.join(name));
-        // A class file left over from another version would stop the class library from compiling.
-        if destination.exists() {
-            fs::remove_dir_all(&destination)?;
-        }
-        for file in files_under(&source) {
-            replace(&file, &destination.join(file.strip_prefix(&source).expect("the file was found there")))?;
-        }
-    }
-    binaries
-        .iter()
-        .try_for_each(|file| replace(file, &folder.join("plugins").join(file.file_name().unwrap_or_default())))
+    let mut files = language_files().into_iter().chain(binaries.iter().map(|file| place_file(file, "plugins")));
+    files.try_for_each(|(source, place)| replace(&source, &folder.join(place)))
 }
 
 /// Copies a file by way of a rename, since writing into a library that a server has loaded would crash it.

@@ -107,6 +107,13 @@ impl Sclang {
         self.folder().join(support).join("SuperCollider/Extensions")
     }
 
+    /// A program with the same home and working folder as the script.
+    pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
+        let mut command = Command::new(program);
+        isolate(&mut command, self.folder());
+        command
+    }
+
     /// Writes a sound at 48 kHz into the scratch folder.
     pub fn wav(&self, name: &str, channels: &[impl AsRef<[f32]>]) -> PathBuf {
         write_wav(self.folder().join(name), SAMPLE_RATE, channels)
@@ -127,8 +134,7 @@ impl Sclang {
             let binaries = Vec::from_iter(self.with_plugin.then(|| plugin::binary(self.server)));
             plugin::install(&self.extensions().join("VEP"), &binaries).expect("the scratch folder is writable");
         }
-        let mut command = Command::new("sclang");
-        isolate(&mut command, folder);
+        let mut command = self.command("sclang");
         command.env("QT_QPA_PLATFORM", "offscreen").env("QTWEBENGINE_DISABLE_SANDBOX", "1");
         let display = self.display.then(|| start_display(folder));
         if let Some((_, name)) = &display {

@@ -1,7 +1,10 @@
 //! The project's chores. This crate needs no system package, since it is what installs them.
 
 mod demo;
+mod extension;
+mod folders;
 mod install;
+mod package;
 mod packages;
 mod soak;
 mod test;
@@ -22,8 +25,12 @@ enum Task {
     Test(test::Arguments),
     /// Keep a live server under a storm of commands and synths, and check that it stays sound.
     Soak(soak::Arguments),
-    /// Install the plugin, the classes and the help.
+    /// Install the plugin, the classes, the help and the vep command.
     Install(install::Arguments),
+    /// Remove what install put in place, and nothing else.
+    Uninstall(install::Arguments),
+    /// Make an archive that unpacks into the Extensions folder and works without Rust.
+    Package(package::Arguments),
     /// Measure VEP beside its peers.
     #[command(disable_help_flag = true)]
     Bench {
@@ -39,6 +46,8 @@ fn main() -> Result<()> {
         Task::Test(arguments) => test::run(&arguments),
         Task::Soak(arguments) => soak::run(&arguments),
         Task::Install(arguments) => install::run(&arguments),
+        Task::Uninstall(arguments) => install::undo(&arguments),
+        Task::Package(arguments) => package::run(&arguments),
         Task::Bench { arguments } => bench(&arguments),
     }
 }
@@ -46,6 +55,7 @@ fn main() -> Result<()> {
 fn bench(arguments: &[OsString]) -> Result<()> {
     packages::ensure(&[packages::BUILD, packages::PLAY, packages::BENCH_BUILD, packages::BENCH])?;
     plugin::build(Server::Scsynth)?;
+    plugin::command()?;
     let mut command = plugin::cargo();
     run(command.args(["run", "--release", "--package", "vep-bench", "--"]).args(arguments).env("VEP_PREBUILT", "1"))
 }

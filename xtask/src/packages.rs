@@ -29,6 +29,7 @@ pub const PLAY: Packages =
 
 pub const TEST: Packages = &[
     ("supercollider-supernova", &[Program("supernova")]),
+    ("git", &[Program("git")]),
     ("jackd2", &[Program("jackd")]),
     ("jconvolver", &[Program("fconvolver")]),
     ("libmysofa1", &[]),
@@ -44,7 +45,9 @@ pub const BENCH_BUILD: Packages =
 
 pub const BENCH: Packages = &[
     ("csound", &[Program("csound")]),
+    ("ffmpeg", &[Program("ffmpeg")]),
     ("jackd2", &[Program("jackd")]),
+    ("jconvolver", &[Program("fconvolver")]),
     ("libmysofa1", &[]),
     ("python3-h5py", &[]),
     ("python3-netcdf4", &[]),

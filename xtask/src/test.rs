@@ -18,6 +18,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         crate::run(workspace("build").args(["--lib", "--test", "harness", "--features", features]))?;
         plugin::stage(server)?;
     }
+    crate::run(workspace("build").args(["--bin", "vep", "--test", "harness"]))?;
     crate::run(&mut tests(Server::Scsynth, &[], arguments))?;
     crate::run(&mut tests(Server::Supernova, &["--test", "server"], arguments))
 }

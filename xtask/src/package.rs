@@ -1,0 +1,58 @@
+//! `cargo xtask package`.
+
+use crate::extension;
+use anyhow::{Context, Result, ensure};
+use std::collections::BTreeSet;
+use std::env::consts::{ARCH, OS};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use vep_harness::plugin::{self, Placed};
+
+const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The folder for the archive [default: target/package]
+    #[arg(long)]
+    dir: Option<PathBuf>,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let mut files = extension::build()?;
+    let needs = needs(&files)?;
+    // Not in target/: where the repository is a quark, sclang would compile a copy of the classes there.
+    let scratch = tempfile::tempdir()?;
+    let note = scratch.path().join("INSTALL.txt");
+    let text = format!("VEP {VERSION} for {OS} on {ARCH}\n\n{}\n{needs}\n", include_str!("package.txt"));
+    std::fs::write(&note, text)?;
+    files.push(plugin::place_file(&note, ""));
+    files.extend(plugin::language_files());
+    extension::write(&scratch.path().join(extension::NAME), &files)?;
+
+    let name = format!("{}-{VERSION}-{OS}-{ARCH}.tar.gz", extension::NAME);
+    let mut tar = Command::new("tar");
+    // Without the variable, macOS adds a file `._NAME.sc` for each class, which sclang would try to compile.
+    crate::run(tar.current_dir(&scratch).env("COPYFILE_DISABLE", "1").args(["-czf", &name, extension::NAME]))?;
+    let archive = arguments.dir.clone().unwrap_or_else(|| plugin::target_folder().join("package")).join(&name);
+    plugin::replace(&scratch.path().join(&name), &archive)
+        .with_context(|| format!("cannot write {}", archive.display()))?;
+    println!("{needs}\nUnpack it into SuperCollider's Extensions folder: {}", archive.display());
+    Ok(())
+}
+
+/// The system libraries that the binaries load.
+fn needs(files: &[Placed]) -> Result<String> {
+    if OS != "linux" {
+        return Ok("It needs libsndfile.".into());
+    }
+    let is_binary = |place: &Path| place.starts_with("plugins") || place.starts_with("bin");
+    let binaries = files.iter().filter(|(_, place)| is_binary(place)).map(|(source, _)| source);
+    let output = Command::new("objdump").arg("-p").args(binaries).output().context("cannot start objdump")?;
+    ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    let headers = String::from_utf8_lossy(&output.stdout);
+    let needed = headers.lines().filter_map(|line| line.trim().strip_prefix("NEEDED"));
+    let libraries = Vec::from_iter(needed.map(str::trim).collect::<BTreeSet<_>>()).join(", ");
+    let glibc = headers.split_whitespace().filter_map(|word| word.strip_prefix("GLIBC_2.")?.parse::<u32>().ok()).max();
+    let glibc = glibc.map_or(String::new(), |minor| format!("glibc 2.{minor} or later, and "));
+    Ok(format!("It needs {glibc}these system libraries: {libraries}."))
+}

@@ -1,0 +1,6 @@
+//! How VEP reaches its users, and what they can rely on. These tests run once, not for each server.
+
+mod home;
+mod installing;
+mod interface;
+mod quark;
