@@ -1,5 +1,6 @@
 //! The `vep` command. docs/cli.md is its reference.
 
+mod analyze;
 mod console;
 mod deconvolve;
 mod files;
@@ -26,6 +27,8 @@ enum Command {
     Sweep(sweep::Arguments),
     /// Turn the recording of a sweep into a response
     Deconvolve(deconvolve::Arguments),
+    /// Find reverberation times and clarity after ISO 3382, broadband and per octave
+    Analyze(analyze::Arguments),
     /// Make binaural sets of loudspeakers in a rectangular room
     Simulate(simulate::Arguments),
 }
@@ -39,6 +42,7 @@ fn main() -> ExitCode {
         Command::Render(arguments) => render::run(&arguments),
         Command::Sweep(arguments) => sweep::run(&arguments),
         Command::Deconvolve(arguments) => deconvolve::run(&arguments),
+        Command::Analyze(arguments) => analyze::run(&arguments),
         Command::Simulate(arguments) => simulate::run(&arguments),
     };
     interrupt::resume();

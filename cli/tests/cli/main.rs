@@ -1,0 +1,9 @@
+//! The `vep` command, as a user runs it.
+
+mod analyze;
+mod failures;
+mod info;
+mod measure;
+mod render;
+mod simulate;
+mod support;
