@@ -14,6 +14,10 @@ const LATE_DECAY_DB: [f64; 2] = [28.0, 8.0];
 const BURIED_DB: f64 = 10.0;
 /// Each block of the envelope spans this much of the decay.
 const BLOCK_DB: f64 = 2.0;
+/// Two tenths of a response in a row that differ by less than this are its noise floor,
+const LEVEL_DB: f64 = 1.0;
+/// if something earlier is this much louder and nothing later.
+const ABOVE_FLOOR_DB: f64 = 10.0;
 
 /// Decibels over frames.
 #[derive(Clone, Copy)]
@@ -81,6 +85,25 @@ impl Decay {
             *power = highest;
         }
         Some(Self { remaining: powers, range_db: decibels(loudest / noise) })
+    }
+}
+
+/// Ends `powers` where their noise floor stops being level. The floor is taken from the end, where a fade would hide it.
+pub(super) fn cut_after_floor(powers: &mut Vec<f64>, min_span_frames: usize) {
+    const STEPS: usize = 4;
+    let step_frames = (powers.len() / 10).max(min_span_frames).div_ceil(STEPS).max(1);
+    let steps = block_powers(powers, step_frames);
+    let spans: Vec<_> = steps.windows(STEPS).map(|span| decibels(span.iter().sum::<f64>() / STEPS as f64)).collect();
+    let is_level = |a: usize, b: usize| (spans[a] - spans[b]).abs() < LEVEL_DB;
+    let is_floor = |&span: &usize| {
+        let stands_out = |db: &f64| *db > spans[span] + ABOVE_FLOOR_DB;
+        is_level(span - STEPS, span) && spans[..span].iter().any(stands_out) && !spans[span..].iter().any(stands_out)
+    };
+    if let Some(floor) = (STEPS..spans.len()).find(is_floor)
+        && let Some(change) = (floor..spans.len()).find(|&span| !is_level(floor, span))
+    {
+        // The last step of a span can fall silent and hardly change its level.
+        powers.truncate((change + STEPS - 2).max(floor + STEPS) * step_frames);
     }
 }
 

@@ -1,4 +1,4 @@
-//! Reverberation times and clarity after ISO 3382. docs/measuring.md has the method.
+//! Reverberation times and clarity after ISO 3382. docs/analysis.md has the method.
 
 mod decay;
 mod octave;
@@ -6,7 +6,7 @@ mod octave;
 use decay::{Decay, Line};
 pub(crate) use octave::OctaveFilter;
 
-use crate::{Result, limits};
+use crate::Result;
 
 pub const OCTAVES_HERTZ: [u32; 8] = [63, 125, 250, 500, 1000, 2000, 4000, 8000];
 /// Single precision holds no more.
@@ -25,7 +25,7 @@ const CURVE_STEP_SECONDS: f64 = 0.001;
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Band {
-    /// `None` for the whole response.
+    /// `None` for the broadband figures.
     pub centre_hertz: Option<u32>,
     pub edt_seconds: Option<f64>,
     pub t20_seconds: Option<f64>,
@@ -38,14 +38,14 @@ pub struct Band {
     pub curve: Vec<(f64, f64)>,
 }
 
-/// The whole response, and then each octave that fits under half the sample rate.
+/// Broadband, and then each octave that fits under half the sample rate.
 pub fn analyze(samples: &[f32], sample_rate: f64) -> Result<Vec<Band>> {
     let fits = |hertz: &u32| OctaveFilter::new(f64::from(*hertz), sample_rate).is_some();
     let centres = [None].into_iter().chain(OCTAVES_HERTZ.into_iter().filter(fits).map(Some));
     centres.map(|centre_hertz| analyze_band(samples, sample_rate, centre_hertz)).collect()
 }
 
-/// One octave, or with `None` the whole response.
+/// One octave, or with `None` broadband.
 pub fn analyze_band(samples: &[f32], sample_rate: f64, centre_hertz: Option<u32>) -> Result<Band> {
     let unmeasurable = Band { centre_hertz, ..Band::default() };
     let peak = samples.iter().fold(0f32, |peak, sample| peak.max(sample.abs()));
@@ -53,10 +53,10 @@ pub fn analyze_band(samples: &[f32], sample_rate: f64, centre_hertz: Option<u32>
         return Ok(unmeasurable);
     };
     let samples = &samples[..=last];
-    let mut powers = limits::with_capacity(samples.len())?;
-    powers.extend(samples.iter().map(|&sample| f64::from(sample).powi(2)));
+    let Some(broadband) = OctaveFilter::broadband(sample_rate) else { return Ok(unmeasurable) };
+    let mut powers = broadband.powers_backwards(samples)?;
     let mut direct_frame = onset(&powers);
-    let mut width_hertz = sample_rate / 2.0;
+    let mut width_hertz = broadband.width_hertz();
     if let Some(hertz) = centre_hertz {
         let Some(filter) = OctaveFilter::new(hertz.into(), sample_rate) else { return Ok(unmeasurable) };
         powers = filter.powers(samples)?;
@@ -66,8 +66,9 @@ pub fn analyze_band(samples: &[f32], sample_rate: f64, centre_hertz: Option<u32>
     let start = onset(&powers).min(direct_frame);
     powers.drain(..start);
     // Narrow bands fluctuate slowly, and need longer blocks.
-    let block_frames = ((0.01 + 1.5 / width_hertz) * sample_rate) as usize;
-    let Some(decay) = Decay::new(powers, block_frames) else { return Ok(unmeasurable) };
+    let frames_of = |seconds: f64, cycles: f64| ((seconds + cycles / width_hertz) * sample_rate) as usize;
+    decay::cut_after_floor(&mut powers, frames_of(0.03, 30.0));
+    let Some(decay) = Decay::new(powers, frames_of(0.01, 1.5)) else { return Ok(unmeasurable) };
 
     let seconds = |top_db, bottom_db| {
         let seconds = -60.0 / slope(&decay, top_db, bottom_db)? / sample_rate;

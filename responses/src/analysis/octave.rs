@@ -1,4 +1,4 @@
-//! An octave band-pass: Butterworth, with four poles to each side.
+//! The band-pass of an octave, or of all of them: Butterworth, with four poles to each side.
 
 use std::f64::consts::{PI, SQRT_2};
 
@@ -9,6 +9,11 @@ use crate::{Result, limits};
 const SECTIONS: usize = 4;
 /// An inaudible buzz on the input keeps a silent tail out of the slow denormal numbers.
 const BUZZ: f64 = 1e-60;
+/// Measured responses often hold more rumble below, or more noise above, than late reverberation between.
+const BROADBAND_HERTZ: [f64; 2] = [40.0, 16_000.0];
+/// Longer than the upper edge rings.
+const RING_SECONDS: f64 = 0.001;
+const OFFSET_SECONDS: f64 = 0.01;
 
 pub(crate) struct OctaveFilter {
     /// The feedback of each section. All have a zero at 0 Hz and one at half the sample rate.
@@ -21,8 +26,15 @@ pub(crate) struct OctaveFilter {
 impl OctaveFilter {
     /// `None` if the band does not fit under half the sample rate.
     pub fn new(centre_hertz: f64, sample_rate: f64) -> Option<Self> {
-        let edges = [centre_hertz / SQRT_2, centre_hertz * SQRT_2];
-        if edges[1] >= 0.49 * sample_rate {
+        Self::between([centre_hertz / SQRT_2, centre_hertz * SQRT_2], sample_rate)
+    }
+
+    pub fn broadband(sample_rate: f64) -> Option<Self> {
+        Self::between([BROADBAND_HERTZ[0], BROADBAND_HERTZ[1].min(0.4 * sample_rate)], sample_rate)
+    }
+
+    fn between(edges: [f64; 2], sample_rate: f64) -> Option<Self> {
+        if edges[1] >= 0.49 * sample_rate || edges[1] <= edges[0] {
             return None;
         }
         let [low, high] = edges.map(|hertz| (PI * hertz / sample_rate).tan());
@@ -51,10 +63,30 @@ impl OctaveFilter {
 
     /// The square of each filtered sample.
     pub fn powers(&self, samples: &[f32]) -> Result<Vec<f64>> {
+        self.square(samples.iter().map(|&sample| sample.into()), samples.len())
+    }
+
+    /// The same, but filtered from the end, so that a low edge rings ahead of the direct sound and not into the decay.
+    pub fn powers_backwards(&self, samples: &[f32]) -> Result<Vec<f64>> {
+        let [ring_frames, offset_frames] =
+            [RING_SECONDS, OFFSET_SECONDS].map(|it| (it * self.sample_rate).ceil() as usize);
+        let backwards = samples.iter().rev().map(|&sample| f64::from(sample));
+        // A constant offset would start the filter with a step.
+        let offset = backwards.clone().take(offset_frames).sum::<f64>() / offset_frames as f64;
+        let inputs = backwards.map(|sample| sample - offset).chain(std::iter::repeat_n(0.0, ring_frames));
+        let mut powers = self.square(inputs, samples.len() + ring_frames)?;
+        // A direct sound in the first frame must not be lost ahead of it.
+        let ahead: f64 = powers.drain(samples.len()..).sum();
+        powers.reverse();
+        powers.iter_mut().take(1).for_each(|first| *first += ahead);
+        Ok(powers)
+    }
+
+    fn square(&self, inputs: impl Iterator<Item = f64>, frames: usize) -> Result<Vec<f64>> {
         let mut states = [[0.0; 2]; SECTIONS];
-        let mut powers = limits::with_capacity(samples.len())?;
-        powers.extend(samples.iter().enumerate().map(|(frame, &sample)| {
-            let mut value = f64::from(sample) * self.gain + if frame % 3 == 0 { BUZZ } else { 0.0 };
+        let mut powers = limits::with_capacity(frames)?;
+        powers.extend(inputs.enumerate().map(|(frame, input)| {
+            let mut value = input * self.gain + if frame % 3 == 0 { BUZZ } else { 0.0 };
             for (state, [first, second]) in states.iter_mut().zip(self.feedback) {
                 let output = value + state[0];
                 *state = [state[1] - first * output, -value - second * output];

@@ -1,6 +1,9 @@
 //! Reverberation times and clarity.
 
+use std::f64::consts::{PI, SQRT_2};
+
 use proptest::prelude::*;
+use rustfft::num_complex::Complex64;
 use vep_harness::{corpus, impulse, noise, sine};
 use vep_responses::SoundFile;
 use vep_responses::analysis::{Band, OCTAVES_HERTZ, analyze, analyze_band};
@@ -37,6 +40,44 @@ fn t30_is_within_2_percent_whatever_the_noise_floor_delay_and_padding() {
         }
     }
     println!("the worst T30 is off by {:.2}%", 100.0 * worst);
+}
+
+#[test]
+fn a_fade_an_offset_rumble_and_inaudible_noise_change_nothing() {
+    let clean = with_noise([vec![0.0; 2000], decaying(noise(1, 142_000), 1.0)].concat(), -48.0, 2);
+    let with = |extra: Vec<f32>, gain: f32| clean.iter().zip(extra).map(|(x, extra)| x + gain * extra).collect();
+    let faded = |frames: usize| {
+        let gain = |frame: usize| ((clean.len() - frame) as f32 / frames as f32).min(1.0).powi(2);
+        clean.iter().enumerate().map(|(frame, x)| x * gain(frame)).collect()
+    };
+    let spoilt: [(&str, Vec<f32>); 5] = [
+        ("short fade", faded(15_000)),
+        ("long fade", faded(60_000)),
+        ("offset", with(vec![1.0; clean.len()], 0.2)),
+        ("rumble", with(sine(6.0, 48_000, clean.len()), 0.05)),
+        ("whistle", with(sine(23_000.0, 48_000, clean.len()), 0.05)),
+    ];
+    for centre in [None, Some(1000), Some(8000)] {
+        let expected = analyze_band(&clean, RATE, centre).unwrap();
+        for (name, samples) in &spoilt {
+            let band = analyze_band(samples, RATE, centre).unwrap();
+            assert!((band.t30_seconds.unwrap() / expected.t30_seconds.unwrap() - 1.0).abs() < 0.01, "{name}");
+            assert!((band.c80_db.unwrap() - expected.c80_db.unwrap()).abs() < 0.1, "{name}");
+            assert!((band.range_db.unwrap() - expected.range_db.unwrap()).abs() < 3.0, "{name}");
+        }
+    }
+}
+
+#[test]
+fn a_direct_sound_in_the_first_frame_counts_for_clarity() {
+    let mut samples = decaying(noise(1, 96_000), 1.0);
+    let energy = |samples: &[f32]| samples.iter().map(|&x| f64::from(x).powi(2)).sum::<f64>();
+    samples[0] = 100.0;
+    let expected = 10.0 * (energy(&samples[..2400]) / energy(&samples[2400..])).log10();
+    for delay in [0, 500] {
+        let c50 = analyze_band(&[&vec![0.0; delay], &samples[..]].concat(), RATE, None).unwrap().c50_db.unwrap();
+        assert!((c50 - expected).abs() < 0.2, "{c50} is not {expected}");
+    }
 }
 
 /// Tones, since in a low octave the decay of any one stretch of noise strays by more than the tolerance.
@@ -89,8 +130,36 @@ fn what_the_range_does_not_hold_is_not_measurable() {
     assert_eq!(analyze(&noise(1, 100), 8000.0).unwrap().last().unwrap().centre_hertz, Some(2000));
 }
 
+/// The table's values that integrate the noise floor. docs/analysis.md explains.
+const NOISY_OCTAVES: [(&str, u32); 2] =
+    [("python-acoustics/ir_sportscentre_omni.wav", 125), ("python-acoustics/ir_sportscentre_omni.wav", 250)];
+
+/// The power in an octave over each tenth of a second, from its spectrum: nothing is shared with the analysis.
+fn envelope(samples: &[f32], sample_rate: f64, centre_hertz: u32) -> Vec<f64> {
+    let frames = (sample_rate / 10.0) as usize;
+    let fft = rustfft::FftPlannerScalar::new().plan_fft_forward(2 * frames);
+    let power = |start: usize| {
+        let window = |n: usize| (PI * n as f64 / (2 * frames) as f64).sin();
+        let mut bins: Vec<_> =
+            (0..2 * frames).map(|n| Complex64::from(f64::from(samples[start + n]) * window(n))).collect();
+        fft.process(&mut bins);
+        let [low, high] = [1.0 / SQRT_2, SQRT_2].map(|edge| (edge * f64::from(centre_hertz) / 5.0).round() as usize);
+        bins[low..high].iter().map(Complex64::norm_sqr).sum()
+    };
+    (0..samples.len() - 2 * frames).step_by(frames).map(power).collect()
+}
+
+/// Of the least-squares line through the powers that lie 5 to 35 dB below the first.
+fn seconds_for_60_db(powers: &[f64]) -> f64 {
+    let levels = powers.iter().enumerate().map(|(n, power)| (n as f64 / 10.0, 10.0 * (power / powers[0]).log10()));
+    let points: Vec<_> = levels.skip_while(|point| point.1 > -5.0).take_while(|point| point.1 > -35.0).collect();
+    let mean = points.iter().map(|point| point.0).sum::<f64>() / points.len() as f64;
+    -60.0 * points.iter().map(|(t, _)| (t - mean).powi(2)).sum::<f64>()
+        / points.iter().map(|(t, db)| (t - mean) * db).sum::<f64>()
+}
+
 #[test]
-fn real_rooms_agree_with_python_acoustics() {
+fn real_rooms_agree_with_python_acoustics_unless_it_integrates_noise() {
     let Some(rooms) = corpus("rooms") else { return };
     let table = std::fs::read_to_string(rooms.join("EXPECTED.tsv")).unwrap();
     let mut compared = 0;
@@ -100,9 +169,20 @@ fn real_rooms_agree_with_python_acoustics() {
         let mut file = SoundFile::open(&rooms.join(name)).unwrap();
         let samples = file.read(0, None).unwrap().remove(0);
         let octaves = OCTAVES_HERTZ.into_iter().skip_while(|hertz| hertz.to_string() != lowest);
-        for (hertz, expected) in octaves.zip(values.split(',')).filter(|(hertz, _)| (125..=4000).contains(hertz)) {
-            let band = analyze_band(&samples, file.sample_rate(), Some(hertz)).unwrap();
-            println!("{name} {hertz} Hz: {:.3?} s, expected {expected}, range {:.1?}", band.t30_seconds, band.range_db);
+        for (hertz, theirs) in octaves.zip(values.split(',')).filter(|(hertz, _)| (125..=4000).contains(hertz)) {
+            let theirs: f64 = theirs.parse().unwrap();
+            let ours = analyze_band(&samples, file.sample_rate(), Some(hertz)).unwrap().t30_seconds;
+            println!("{name} {hertz} Hz: {ours:.3?} s, theirs {theirs}");
+            if NOISY_OCTAVES.contains(&(name, hertz)) {
+                let powers = envelope(&samples, file.sample_rate(), hertz);
+                let integral: Vec<f64> = (0..powers.len()).map(|start| powers[start..].iter().sum()).collect();
+                let (direct, with_noise) = (seconds_for_60_db(&powers), seconds_for_60_db(&integral));
+                println!("  the envelope gives {direct:.3} s, and its plain integral {with_noise:.3} s");
+                assert_within(ours, direct, 0.05);
+                assert!(with_noise > 0.95 * theirs, "the noise does not account for the whole difference");
+            } else {
+                assert_within(ours, theirs, 0.05);
+            }
             compared += 1;
         }
     }
