@@ -119,7 +119,10 @@ impl Convolver {
 
     /// Keeps at least this much input from now on, for longer sources to come.
     pub fn set_reach(&mut self, frames: usize) {
-        self.reach_frames = self.reach_frames.max(frames);
+        if frames > self.reach_frames {
+            self.reach_frames = frames;
+            self.out_of_memory |= self.tapes.iter_mut().try_for_each(Tape::soften_cut).is_err();
+        }
     }
 
     pub(crate) fn reach_frames(&self) -> usize {

@@ -23,6 +23,8 @@ pub(crate) struct Tape {
     first_chunk: u64,
     /// All is silent from here on. 0 if nothing was ever heard.
     sound_end: Time,
+    /// Sound was forgotten just before the first chunk, which therefore begins with a step.
+    is_cut: bool,
 }
 
 /// What a block of input turned out to be.
@@ -43,8 +45,9 @@ impl Tape {
         samples: &[f32],
         keep_frames: usize,
     ) -> Result<Input, OutOfMemory> {
-        while !self.chunks.is_empty() && (self.first_chunk + 1) * CHUNK + keep_frames as Time <= now {
-            self.chunks.remove(0);
+        // One chunk more than was asked for is `soften_cut`'s to spend.
+        while !self.chunks.is_empty() && (self.first_chunk + 2) * CHUNK + keep_frames as Time <= now {
+            self.is_cut = self.chunks.remove(0).is_some();
             self.first_chunk += 1;
         }
         let (mut time, mut rest, mut input) = (now, samples, Input::Clean);
@@ -66,6 +69,20 @@ impl Tape {
             time += part.len() as Time;
         }
         Ok(input)
+    }
+
+    /// Fades the oldest chunk in. A longer response would play the step at its start as a click.
+    pub(crate) fn soften_cut(&mut self) -> Result<(), OutOfMemory> {
+        if let (true, Some(Some(oldest))) = (std::mem::take(&mut self.is_cut), self.chunks.first_mut()) {
+            // A copy, since a stalled worker may still read the original.
+            let mut softened = Strip::with_capacity(CHUNK_FRAMES)?;
+            let samples = softened.append(oldest.samples().len());
+            for ((softened, sample), frame) in samples.iter_mut().zip(oldest.samples()).zip(0_i32..) {
+                *softened = sample * (frame as f32 / CHUNK_FRAMES as f32);
+            }
+            *oldest = softened;
+        }
+        Ok(())
     }
 
     pub(crate) fn sound_end(&self) -> Time {

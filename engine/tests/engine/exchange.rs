@@ -101,6 +101,16 @@ fn history_outlasts_idleness_and_reaches_as_far_as_the_longest_source() {
     assert_exact(&output[0][85_000..], &convolve(&input, &long[0])[85_000..], "woken");
 }
 
+#[test]
+fn a_longer_source_than_the_history_reaches_gives_no_click() {
+    let grid = Grid::new(64);
+    let input: Vec<f32> = (0..220_000).map(|frame| (frame as f32 * 0.01).sin()).collect();
+    let (short, echo) = (kernel(grid, &[[1.0]]), kernel(grid, &[deltas(96_001, &[96_000])]));
+    let output = play_changes(setup(grid, 1, 1), &[input], &[(0, &short), (100_032, &echo)], crossfade(2400));
+    assert!(largest_jump(&output[0]) < 0.011, "{}", largest_jump(&output[0]));
+    assert!(largest_jump(&output[0][200_000..]) > 0.009, "the echo never comes");
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { cases: 48, rng_seed: RngSeed::Fixed(2), failure_persistence: None, ..Default::default() })]
 
