@@ -6,7 +6,7 @@ VEPCross : VEPUGen {
 		b = b.asAudioRateInput;
 		trigB = trigB ?? { if(trig.isNil) { VEPTransient.ar(b) } { 0 } };
 		trig = trig ?? { VEPTransient.ar(a) };
-		independent = this.prSwitch(independent);
+		#normalize, independent, hold = [normalize, independent, hold].collect { |each| this.prSwitch(each) };
 		^this.multiNew('audio', 1, a, b, trig, maxLength, maxEvents, normalize, independent, trigB, hold).madd(mul, add)
 	}
 

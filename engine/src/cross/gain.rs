@@ -1,10 +1,13 @@
 //! The output's level. Every gain moves frame by frame, so none leaves a trace of the blocks.
 
-use super::{QUANTUM, decay_per_frame};
+use super::limiter::Limiter;
+use super::{QUANTUM, decay_per_frame, larger};
 
 const SWITCH_SECONDS: f64 = 0.02;
 /// The amount counts as at least this long, or an event would open with a click.
 const LEAST_AMOUNT_SECONDS: f64 = 0.001;
+/// The thesis counts the amount in its blocks. Counted in frames, unrelated sounds would be inaudible.
+const THESIS_BLOCK_FRAMES: f32 = 512.0;
 const AMOUNT_RELEASE_SECONDS: f64 = 0.05;
 const LOUDNESS_SECONDS: f64 = 0.5;
 const BURST_SECONDS: f64 = 0.01;
@@ -14,7 +17,6 @@ const BURST_POWER: f64 = 8.0;
 const PAUSE_LEVEL: f64 = 0.1;
 /// Inputs that share less power than this, against white noises, have only leakage to raise.
 const LEAST_OVERLAP: f64 = 1e-3;
-const LIMITER_RELEASE_SECONDS: f64 = 0.02;
 /// Keeps silence from dividing by zero, and the averages out of the denormal numbers.
 const TINY_POWER: f64 = 1e-60;
 
@@ -24,7 +26,7 @@ const TINY_POWER: f64 = 1e-60;
 pub enum Normalize {
     /// The plain convolution.
     Off,
-    /// Divided by the number of products in each frame, so never above the product of the inputs' peaks.
+    /// Divided by the number of products in each frame, counted in blocks of 512, and never above full scale.
     Amount,
     /// At the inputs' mean level, and never above full scale.
     Automatic,
@@ -38,14 +40,15 @@ pub(super) struct Gain {
     /// Follows the amount up at once, and down slowly.
     divisor: f32,
     divisor_decay: f32,
+    limiter: Limiter,
     automatic: Automatic,
 }
 
 impl Gain {
     pub(super) fn new(sample_rate: f64) -> Self {
         let divisor_decay = decay_per_frame(AMOUNT_RELEASE_SECONDS, sample_rate) as f32;
-        let automatic = Automatic::new(sample_rate);
-        Self { sample_rate, mode: None, leaving: None, divisor: 0.0, divisor_decay, automatic }
+        let (limiter, automatic) = (Limiter::steady(sample_rate), Automatic::new(sample_rate));
+        Self { sample_rate, mode: None, leaving: None, divisor: 0.0, divisor_decay, limiter, automatic }
     }
 
     /// Scales at most a quantum.
@@ -54,8 +57,10 @@ impl Gain {
         let mut mode = *self.mode.get_or_insert(wanted);
         if mode != wanted && self.leaving.is_none() {
             (self.leaving, self.mode, mode) = (Some((mode, switch_frames)), Some(wanted), wanted);
-            if wanted == Normalize::Automatic {
-                self.automatic = Automatic::new(self.sample_rate);
+            match wanted {
+                Normalize::Off => {}
+                Normalize::Amount => self.limiter = Limiter::steady(self.sample_rate),
+                Normalize::Automatic => self.automatic = Automatic::new(self.sample_rate),
             }
         }
         if mode == Normalize::Off && self.leaving.is_none() {
@@ -87,7 +92,11 @@ impl Gain {
     fn scale(&mut self, mode: Normalize, inputs: [&[f32]; 2], divisors: &[f32], output: &mut [f32]) {
         match mode {
             Normalize::Off => {}
-            Normalize::Amount => output.iter_mut().zip(divisors).for_each(|(sample, divisor)| *sample /= divisor),
+            Normalize::Amount => {
+                for (sample, divisor) in output.iter_mut().zip(divisors) {
+                    *sample = self.limiter.limit((*sample / larger(divisor / THESIS_BLOCK_FRAMES, 1.0)).into());
+                }
+            }
             Normalize::Automatic => self.automatic.scale(inputs, divisors, output),
         }
     }
@@ -99,10 +108,9 @@ struct Automatic {
     input_powers: [f64; 2],
     power: f64,
     burst_power: f64,
-    peak: f64,
+    limiter: Limiter,
     loudness_decay: f64,
     burst_decay: f64,
-    peak_decay: f64,
 }
 
 impl Automatic {
@@ -111,10 +119,9 @@ impl Automatic {
             input_powers: [0.0; 2],
             power: 0.0,
             burst_power: 0.0,
-            peak: 1.0,
+            limiter: Limiter::quick(sample_rate),
             loudness_decay: decay_per_frame(LOUDNESS_SECONDS, sample_rate),
             burst_decay: decay_per_frame(BURST_SECONDS, sample_rate),
-            peak_decay: decay_per_frame(LIMITER_RELEASE_SECONDS, sample_rate),
         }
     }
 
@@ -135,15 +142,7 @@ impl Automatic {
             let presence = (level_a.min(level_b) / (PAUSE_LEVEL * mean)).min(1.0);
             let least_power = LEAST_OVERLAP * self.input_powers[0] * self.input_powers[1];
             let power = larger(larger(self.power, self.burst_power * (1.0 / BURST_POWER)), least_power);
-            let scaled = sample * mean * presence * presence / power.sqrt();
-
-            self.peak = larger(self.peak * self.peak_decay, larger(scaled.abs(), 1.0));
-            *output = (scaled / self.peak) as f32;
+            *output = self.limiter.limit(sample * mean * presence * presence / power.sqrt());
         }
     }
-}
-
-/// One instruction, where `max` takes several to care for NaN.
-fn larger<T: PartialOrd>(a: T, b: T) -> T {
-    if a > b { a } else { b }
 }

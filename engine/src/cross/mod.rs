@@ -17,6 +17,7 @@ mod direct;
 mod event;
 mod gain;
 mod job;
+mod limiter;
 mod segment;
 mod stage;
 mod transient;
@@ -272,4 +273,9 @@ fn mend(sample: f32) -> f32 {
 /// What is left after one frame of something that falls to 1/e in `seconds`.
 fn decay_per_frame(seconds: f64, sample_rate: f64) -> f64 {
     (-1.0 / (seconds * sample_rate)).exp()
+}
+
+/// One instruction, where `max` takes several to care for NaN.
+fn larger<T: PartialOrd>(a: T, b: T) -> T {
+    if a > b { a } else { b }
 }

@@ -193,10 +193,10 @@ fn silent_events_push_out_no_others() {
 
 #[test]
 fn a_change_of_normalisation_does_not_click() {
-    let steady = vec![0.25; 60_000];
+    let steady = vec![0.03125; 60_000];
     let modes = [Normalize::Amount, Normalize::Automatic];
     let settings = |frame: usize| Settings { normalize: modes[frame / 6_400 % 2], ..Settings::new(4_800) };
     let output = play([&steady, &steady], [&[], &[]], 64, settings);
-    assert!((output[6_000] - 0.0625).abs() < 1e-5 && output[12_000] > 0.08);
+    assert!((output[6_000] - 0.5).abs() < 1e-5 && (0.01..0.05).contains(&output[12_000]));
     assert!(largest_jump(&output[1_000..]) < 1e-3);
 }

@@ -71,7 +71,7 @@ fn arguments_out_of_range_are_safe() {
 fn inputs_that_are_missing_wild_or_not_at_audio_rate_are_safe() {
     let mut def = SynthDef::new("odd");
     let (sound, number) = (def.input(1), def.control("number", 0.5));
-    let mut outputs = def.ar("VEPCross", signals![number, 0.25, 0, 1.5, 10, 1], 1);
+    let mut outputs = def.ar("VEPCross", signals![number, 0.001953125, 0, 1.5, 10, 1], 1);
     for wild in WILD {
         let trigger = def.ar("VEPTransient", signals![sound, wild, wild, wild, wild], 1);
         outputs.extend(def.ar("VEPCross", signals![sound, sound, trigger, wild, wild, wild, wild, wild, wild], 1));
@@ -83,5 +83,5 @@ fn inputs_that_are_missing_wild_or_not_at_audio_rate_are_safe() {
     def.output(&outputs);
     let render = Score::new(Options::default()).input(&[noise(1, 4_800)]).play(&def, 1000, &[]).render(12, 4_800);
     assert!(render.output.iter().all(|channel| peak(channel).is_finite()));
-    assert_close(&render.output[0][48..], &[0.125; 4_800], -110.0);
+    assert_close(&render.output[0][512..], &[0.5; 4_800], -110.0);
 }
