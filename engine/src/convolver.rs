@@ -201,12 +201,13 @@ impl Convolver {
     }
 
     pub(crate) fn routing_for(&self, source: &Source) -> Result<Routing, RoutingError> {
+        let Setup { inputs, outputs, .. } = self.setup;
         if let Source::Kernel(kernel) = source
             && let Some(routes) = &kernel.routes
         {
-            return Ok(Routing::Own(routes.clone()));
+            return Routing::own(inputs, outputs, source.channels(), routes);
         }
-        Routing::choose(self.setup.inputs, self.setup.outputs, source.channels())
+        Routing::choose(inputs, outputs, source.channels())
     }
 
     /// Lets the block go by in silence and forgets the input, which may have been written in part.

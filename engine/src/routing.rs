@@ -17,6 +17,8 @@ pub struct RoutingError {
     pub inputs: usize,
     pub outputs: usize,
     pub channels: usize,
+    /// The inputs and outputs that the response's own routes use, if it has any.
+    pub own: Option<(usize, usize)>,
 }
 
 #[derive(Clone)]
@@ -42,8 +44,23 @@ impl Routing {
             _ if inputs == outputs && channels == inputs => Ok(Self::Parallel),
             1 if inputs == outputs => Ok(Self::ParallelMono),
             1 if inputs == 1 => Ok(Self::Broadcast),
-            _ => Err(RoutingError { inputs, outputs, channels }),
+            _ => Err(RoutingError { inputs, outputs, channels, own: None }),
         }
+    }
+
+    /// Some routes may go unused, as when stereo plays through a file for 7.1. All of them may not.
+    pub(crate) fn own(
+        inputs: usize,
+        outputs: usize,
+        channels: usize,
+        routes: &Shared<[Route]>,
+    ) -> Result<Self, RoutingError> {
+        if routes.is_empty() || routes.iter().any(|route| route.input < inputs && route.output < outputs) {
+            return Ok(Self::Own(routes.clone()));
+        }
+        let used =
+            routes.iter().fold((0, 0), |used, route| (used.0.max(route.input + 1), used.1.max(route.output + 1)));
+        Err(RoutingError { inputs, outputs, channels, own: Some(used) })
     }
 
     /// The cells that end at `output`.

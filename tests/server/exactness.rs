@@ -52,7 +52,7 @@ fn taps_beside_every_partition_edge_come_out_once_and_in_place() {
 }
 
 #[test]
-fn a_kernel_of_one_half_gives_exactly_half() {
+fn a_kernel_of_one_half_gives_half_within_rounding() {
     let input = noise(1, 5000);
     let half: Vec<_> = input.iter().map(|sample| sample / 2.0).collect();
     assert_close(&render_each(Options::default(), &input, &[vec![0.5]], 5000)[0], &widen(&half), EXACT_DB);

@@ -157,3 +157,17 @@ fn a_voice_frees_itself_when_its_tail_has_run_out() {
     let end = output[1].iter().position(|&alive| alive == 0.0).expect("the voice never ends");
     assert!(end < input.len() + 2 * response.len(), "the voice lives until frame {end}");
 }
+
+#[test]
+fn a_voice_that_never_sounds_frees_itself_after_ten_seconds() {
+    let mut def = SynthDef::new("rest");
+    let silence = def.ar("DC", 0, 1);
+    let wet = add_convolution(&mut def, &silence, 1);
+    def.kr("FreeSelfWhenDone", &wet, 1);
+    let alive = def.ar("DC", 1, 1);
+    def.output(alive);
+    let mut score = Score::default();
+    load(&mut score, 0, 1, &[&noise(2, 100)]);
+    let output = score.play(&def, 1000, &[]).render(1, 500_000).output;
+    assert_eq!(output[0].iter().position(|&alive| alive == 0.0), Some(480_000));
+}

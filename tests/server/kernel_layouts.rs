@@ -44,6 +44,21 @@ fn a_jconvolver_file_in_the_home_folder_brings_its_routing() {
 }
 
 #[test]
+fn routes_that_all_miss_the_unit_are_reported() {
+    let mut score = Score::default();
+    let path = score.folder().join("rear.conf");
+    std::fs::write(&path, "/convolver/new 2 4 64 1000\n/impulse/dirac 2 3 1 0\n/impulse/dirac 2 4 1 0").unwrap();
+    let mut def = SynthDef::new("front");
+    let inputs_of_unit = signals![1.0, 0.0, 0.0, 0.0, 0.0, def.input(1)];
+    let wet = def.ar("VEPConvolution", inputs_of_unit, 2);
+    def.output(&wet);
+    let render = score.input(&[noise(1, 500)]).send(vep!("read", 1, path)).play(&def, 1000, &[]).render(2, 500);
+    let lines = render.console.vep_lines();
+    let cause = "own routes from 2 inputs to 4 outputs, and none of them leads from 1 input to 2 outputs";
+    assert!(lines.len() == 1 && lines[0].contains(cause), "{lines:?}");
+}
+
+#[test]
 fn a_sofa_measurement_plays_with_its_delay() {
     let mut score = Score::default();
     let file = SofaFile::new(score.folder().join("headphones.sofa"), "MRN", &[5, 2, 200], 48_000.0);

@@ -1,7 +1,7 @@
 //! `VEPConvolution`: any number of signals through a kernel.
 
 use super::Fault;
-use super::host::{Convolving, Host, frames_of};
+use super::host::{Convolving, Host, Voice, frames_of};
 use super::watch::{Change, Watch};
 use crate::resource::{LoadedKernel, Resource};
 use sc_bindings::Unit;
@@ -51,7 +51,13 @@ impl Convolving for Convolution {
         if self.player.had_bad_input() {
             host.report(Fault::BadInput { node: unit.node() });
         }
-        unit.set_done(self.is_done(unit));
+        let voice = Voice {
+            is_idle: self.player.is_idle(),
+            has_heard_sound: self.player.has_heard_sound(),
+            has_response: self.is_sounding,
+            is_waiting: self.kernel.is_waiting(),
+        };
+        host.mark_end(unit, FIRST_SIGNAL..unit.inputs(), voice);
         Ok(())
     }
 }
@@ -69,13 +75,5 @@ impl Convolution {
         if let Err(counts) = result {
             host.report(Fault::Routing { kind: "kernel", id, counts });
         }
-    }
-
-    /// With no kernel the player is always idle. The voice then ends with its input, unless a kernel is on its way.
-    fn is_done(&self, unit: &Unit) -> bool {
-        let is_silent = |input| unit.input(input).iter().all(|&sample| sample == 0.0);
-        self.player.is_idle()
-            && self.player.has_heard_sound()
-            && (self.is_sounding || (!self.kernel.is_waiting() && (FIRST_SIGNAL..unit.inputs()).all(is_silent)))
     }
 }

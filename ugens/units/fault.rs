@@ -8,12 +8,7 @@ pub(crate) enum Fault {
     UnknownId { wanted: &'static str, id: f32 },
     #[error("id {id} holds a {found}, not a {wanted}")]
     WrongKind { wanted: &'static str, found: &'static str, id: f32 },
-    #[error(
-        "{kind} {id} has {}, which cannot lead from {} to {}; use one with {} (inputs times outputs), or change the \
-         inputs or numChannels",
-        counted(.counts.channels, "channel"), counted(.counts.inputs, "input"), counted(.counts.outputs, "output"),
-        counted(.counts.inputs * .counts.outputs, "channel")
-    )]
+    #[error("{kind} {id} {}", misfit(.counts))]
     Routing { kind: &'static str, id: u32, counts: RoutingError },
     #[error("set {id} has indices but no directions; open it with a pattern that names them, or play it with VEPMorph")]
     NoDirections { id: u32 },
@@ -30,6 +25,23 @@ pub(crate) enum Fault {
 impl From<OutOfMemory> for Fault {
     fn from(_: OutOfMemory) -> Self {
         Self::OutOfMemory
+    }
+}
+
+fn misfit(counts: &RoutingError) -> String {
+    let way = |inputs, outputs| format!("from {} to {}", counted(inputs, "input"), counted(outputs, "output"));
+    let wanted = way(counts.inputs, counts.outputs);
+    match counts.own {
+        Some((inputs, outputs)) => format!(
+            "has its own routes {}, and none of them leads {wanted}; add inputs or raise numChannels",
+            way(inputs, outputs)
+        ),
+        None => format!(
+            "has {}, which cannot lead {wanted}; use one with {} (inputs times outputs), or change the inputs or \
+             numChannels",
+            counted(counts.channels, "channel"),
+            counted(counts.inputs * counts.outputs, "channel")
+        ),
     }
 }
 

@@ -6,6 +6,7 @@ use crate::server::Server;
 use arrayvec::ArrayVec;
 use sc_bindings::{UGen, Unit};
 use std::ffi::CStr;
+use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 use vep_engine::memory::{self, Buffer};
 use vep_engine::{Block, FlushToZero, Grid, OutOfMemory, Pace, Setup};
@@ -13,6 +14,8 @@ use vep_responses::limits::MAX_FRAMES;
 
 /// A unit that has had this many different faults says no more: its id is probably a wild signal.
 const MAX_FAULTS: usize = 8;
+/// A voice may start before its sound does, but one that never sounds, such as a rest, must end too.
+const FIRST_SOUND_SECONDS: f64 = 10.0;
 
 /// An audio-rate UGen on the engine. It runs with denormals flushed, and is dropped off the audio thread.
 pub(super) trait Convolving: Send + Sized + 'static {
@@ -32,9 +35,20 @@ pub(super) struct Host {
     pub server: &'static Server,
     name: &'static CStr,
     phase: usize,
+    /// Blocks for which the unit still expects its first sound.
+    patience: usize,
     reported: ArrayVec<Fault, MAX_FAULTS>,
     /// A block for an input that is not at audio rate.
     held: Option<Buffer<f32>>,
+}
+
+/// What decides whether a unit is done.
+pub(super) struct Voice {
+    pub is_idle: bool,
+    pub has_heard_sound: bool,
+    pub has_response: bool,
+    /// For a response that is being loaded.
+    pub is_waiting: bool,
 }
 
 impl Host {
@@ -51,6 +65,18 @@ impl Host {
         {
             self.reported.push(fault);
         }
+    }
+
+    /// Sets the done flag once the voice has ended. Call it in every block.
+    #[inline]
+    pub fn mark_end(&mut self, unit: &mut Unit, mut signals: Range<usize>, voice: Voice) {
+        self.patience = if voice.has_heard_sound { 0 } else { self.patience.saturating_sub(1) };
+        // With no response a convolver is always idle. The voice then ends with its input, unless one is on its way.
+        let is_silent = |signal| unit.input(signal).iter().all(|&sample| sample == 0.0);
+        let is_done = voice.is_idle
+            && self.patience == 0
+            && (voice.has_response || (!voice.is_waiting && signals.all(is_silent)));
+        unit.set_done(is_done);
     }
 
     /// A block of an input of any rate.
@@ -95,7 +121,9 @@ impl<C: Convolving> UGen for Hosted<C> {
         // give the same bits each time; it has no use for staggered peaks.
         let is_parallel_score = sc_bindings::SERVER == "supernova" && !unit.world().is_real_time();
         let phase = if is_parallel_score { 0 } else { server.next_phase.fetch_add(1, Relaxed) };
-        Some(Self { host: Host { server, name: C::NAME, phase, reported: ArrayVec::new(), held: None }, ugen: None })
+        let patience = (FIRST_SOUND_SECONDS * unit.world().sample_rate()) as usize / unit.world().block_frames();
+        let host = Host { server, name: C::NAME, phase, patience, reported: ArrayVec::new(), held: None };
+        Some(Self { host, ugen: None })
     }
 
     fn next(&mut self, unit: &mut Unit) {

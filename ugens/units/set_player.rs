@@ -1,7 +1,7 @@
 //! What the units that use a set have in common.
 
 use super::Fault;
-use super::host::Host;
+use super::host::{Host, Voice};
 use super::watch::{Change, Watch};
 use crate::registry::Id;
 use crate::resource::Resource;
@@ -103,12 +103,13 @@ impl SetPlayer {
         if convolver.had_bad_input() {
             host.report(Fault::BadInput { node: unit.node() });
         }
-        // With no response the convolver is always idle. The voice then ends with its input, unless a set is on its way.
-        let is_silent = |signal| unit.input(signal).iter().all(|&sample| sample == 0.0);
-        let is_over =
-            || convolver.source().is_some() || (!self.watch.watch.is_waiting() && self.signals.clone().all(is_silent));
-        let is_done = convolver.is_idle() && convolver.has_heard_sound() && is_over();
-        unit.set_done(is_done);
+        let voice = Voice {
+            is_idle: convolver.is_idle(),
+            has_heard_sound: convolver.has_heard_sound(),
+            has_response: convolver.source().is_some(),
+            is_waiting: self.watch.watch.is_waiting(),
+        };
+        host.mark_end(unit, self.signals.clone(), voice);
         Ok(())
     }
 }

@@ -69,7 +69,7 @@ fn every_line_of_the_routing_table_holds() {
     }
     let refusal =
         Player::new(setup(grid, 2, 3)).unwrap().set_source(Some(&kernel(grid, &noises(1, 2, 9))), crossfade(0));
-    assert_eq!(refusal, Err(RoutingError { inputs: 2, outputs: 3, channels: 2 }));
+    assert_eq!(refusal, Err(RoutingError { inputs: 2, outputs: 3, channels: 2, own: None }));
 }
 
 #[test]
