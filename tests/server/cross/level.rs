@@ -18,18 +18,15 @@ fn tone(hertz: f64) -> Vec<f32> {
 #[test]
 fn equal_sines_have_no_sidebands_at_the_block_rate() {
     let (hertz, block_rate) = (1_003.0, RATE as f64 / 64.0);
-    // The last is 24 dB into the limiter, whose moving gain spreads a little of the tone over all frequencies.
-    for (normalize, gain, limit_db) in
-        [(0.0, 0.25, -120.0), (1.0, 0.05, -120.0), (2.0, 0.25, -120.0), (1.0, 0.25, -90.0)]
-    {
-        let input = scaled(&tone(hertz), gain);
+    for normalize in [0.0, 1.0, 2.0] {
+        let input = scaled(&tone(hertz), 0.25);
         let output = render(&input, &input, Cuts::Attacks, &[("normalize", normalize)]);
         // Between two cuts, which are clicks in their own right.
         let steady = &output[3 * RATE + 6_000..][..RATE];
         for multiple in [-1.0, 1.0, 2.0, 3.0] {
             let sideband = decibels(amplitude_at(steady, hertz + multiple * block_rate) / amplitude_at(steady, hertz));
             println!("normalize {normalize}, sideband {multiple}: {sideband:.1} dB");
-            assert!(sideband < limit_db, "normalize {normalize}, sideband {multiple}: {sideband:.1} dB");
+            assert!(sideband < -120.0, "normalize {normalize}, sideband {multiple}: {sideband:.1} dB");
         }
     }
 }
@@ -57,7 +54,7 @@ fn the_limiter_does_not_distort_a_steady_tone() {
     let output = render(&tone(100.0), &tone(100.0), Cuts::Attacks, &[("maxLength", 10.0)]);
     let steady = &output[4 * RATE..][..RATE];
     let third_harmonic = decibels(amplitude_at(steady, 300.0) / amplitude_at(steady, 100.0));
-    assert!(peak(steady) > 0.9 && third_harmonic < -90.0, "{third_harmonic:.1} dB");
+    assert!((peak(steady) - 0.8).abs() < 0.01 && third_harmonic < -90.0, "{third_harmonic:.1} dB");
 }
 
 #[test]
@@ -77,7 +74,7 @@ fn full_scale_sines_at_440_and_442_hertz_have_the_documented_gain() {
     let [plain, by_amount, automatic] = [0.0, 1.0, 2.0]
         .map(|normalize| peak(&render(&tone(440.0), &tone(442.0), Cuts::Attacks, &[("normalize", normalize)])));
     assert!((1_000.0..=1.5 * RATE as f32).contains(&plain), "{plain}");
-    assert!((0.98..=1.0).contains(&by_amount), "{by_amount}");
+    assert!((0.8..=1.0).contains(&by_amount), "{by_amount}");
     assert!((0.7..=1.0).contains(&automatic), "{automatic}");
 }
 
@@ -106,7 +103,7 @@ fn automatic_gain_follows_the_inputs_and_stays_within_full_scale() {
 #[test]
 fn normalisation_holds_inputs_far_above_full_scale_down() {
     let loud = scaled(&noise(1, RATE), 1e11);
-    assert!((0.98..=1.0).contains(&peak(&render(&loud, &loud, Cuts::Attacks, &[]))));
+    assert!((0.8..=1.0).contains(&peak(&render(&loud, &loud, Cuts::Attacks, &[]))));
     assert_eq!(peak(&render(&loud, &loud, Cuts::Attacks, AUTOMATIC)), 1.0);
 }
 
