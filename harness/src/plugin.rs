@@ -8,7 +8,7 @@ use std::process::Command;
 use std::sync::OnceLock;
 
 /// Cargo picks the features of dependencies for all selected packages. With both, it builds the engine only once.
-const PRODUCTS: [&str; 4] = ["--package", "vep-plugin", "--package", "vep-cli"];
+pub const PRODUCTS: [&str; 4] = ["--package", "vep-plugin", "--package", "vep-cli"];
 
 /// The root of the checkout.
 pub fn project_folder() -> &'static Path {

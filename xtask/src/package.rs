@@ -1,7 +1,7 @@
 //! `cargo xtask package`.
 
-use crate::extension;
-use anyhow::{Context, Result, ensure};
+use crate::{extension, notices};
+use anyhow::{Context, Result};
 use std::collections::BTreeSet;
 use std::env::consts::{ARCH, OS};
 use std::path::{Path, PathBuf};
@@ -22,10 +22,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let needs = needs(&files)?;
     // Not in target/: where the repository is a quark, sclang would compile a copy of the classes there.
     let scratch = tempfile::tempdir()?;
-    let note = scratch.path().join("INSTALL.txt");
-    let text = format!("VEP {VERSION} for {OS} on {ARCH}\n\n{}\n{needs}\n", include_str!("package.txt"));
-    std::fs::write(&note, text)?;
-    files.push(plugin::place_file(&note, ""));
+    let steps = format!("VEP {VERSION} for {OS} on {ARCH}\n\n{}\n{needs}\n", include_str!("package.txt"));
+    for (name, text) in [("INSTALL.txt", steps), ("THIRD-PARTY.txt", notices::text()?)] {
+        std::fs::write(scratch.path().join(name), text)?;
+        files.push((scratch.path().join(name), name.into()));
+    }
     files.extend(plugin::language_files());
     extension::write(&scratch.path().join(extension::NAME), &files)?;
 
@@ -47,9 +48,7 @@ fn needs(files: &[Placed]) -> Result<String> {
     }
     let is_binary = |place: &Path| place.starts_with("plugins") || place.starts_with("bin");
     let binaries = files.iter().filter(|(_, place)| is_binary(place)).map(|(source, _)| source);
-    let output = Command::new("objdump").arg("-p").args(binaries).output().context("cannot start objdump")?;
-    ensure!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    let headers = String::from_utf8_lossy(&output.stdout);
+    let headers = crate::printed(Command::new("objdump").arg("-p").args(binaries))?;
     let needed = headers.lines().filter_map(|line| line.trim().strip_prefix("NEEDED"));
     let libraries = Vec::from_iter(needed.map(str::trim).collect::<BTreeSet<_>>()).join(", ");
     let glibc = headers.split_whitespace().filter_map(|word| word.strip_prefix("GLIBC_2.")?.parse::<u32>().ok()).max();

@@ -1,23 +1,24 @@
 //! The archive, `install` and `uninstall`.
 
-use crate::home::{Home, outcome, output};
+use crate::home::{Home, XTASK, outcome, output};
 use std::fs;
+use std::process::Command;
 use vep_harness::{Server, files_under, plugin};
 
 #[test]
 fn from_the_archive_the_first_example_renders() {
-    let (maker, user) = (Home::new(), Home::new());
-    output(&mut maker.xtask(&["package", "--dir", "out"]));
-    let [archive] = &files_under(&maker.path("out"))[..] else { panic!("there is not exactly one archive") };
+    let (out, user) = (tempfile::tempdir().unwrap(), Home::new());
+    output(Command::new(XTASK).args(["package", "--dir"]).arg(out.path()).env("VEP_PREBUILT", "1"));
+    let [archive] = &files_under(out.path())[..] else { panic!("there is not exactly one archive") };
     fs::create_dir_all(user.sclang.extensions()).unwrap();
     output(user.sclang.command("tar").arg("-xzf").arg(archive).arg("-C").arg(user.sclang.extensions()));
-    drop(maker);
 
     let folder = user.extension();
     assert!(files_under(user.sclang.folder()).iter().all(|file| file.starts_with(&folder)));
     let text = |name: &str| fs::read_to_string(folder.join(name)).unwrap();
     assert!(text("LICENSE").contains("GNU GENERAL PUBLIC LICENSE"));
     assert!(text("HelpSource/Classes/VEPKernel.schelp").starts_with("class:: VEPKernel"));
+    assert!(["rustfft v", "Permission is hereby granted"].iter().all(|words| text("THIRD-PARTY.txt").contains(words)));
     assert!(text("INSTALL.txt").contains("libsndfile"));
     assert!(output(user.sclang.command(folder.join("bin/vep")).arg("--version")).contains(env!("CARGO_PKG_VERSION")));
     for server in Server::ALL {

@@ -25,7 +25,20 @@ fn nothing_recorded_is_removed_or_reordered() {
     let breaks = Record::parse(&fs::read_to_string(&path).unwrap()).breaks(&present);
     assert!(breaks.is_empty(), "this would break users' code:\n{}", breaks.join("\n"));
     if std::env::var_os("VEP_RECORD").is_some() {
-        fs::write(path, format!("{HEADING}\n{present}")).unwrap();
+        fs::write(&path, format!("{HEADING}\n{present}")).unwrap();
+    }
+
+    // The record guards each kind of thing: a change to the real one would be found.
+    let recorded = Record::parse(&fs::read_to_string(path).unwrap());
+    for (old, new) in [
+        ("server, path, startFrame", "path, server, startFrame"),
+        ("kernel, fadeTime, ringOut", "kernel, ringOut, fadeTime"),
+        ("read, fromBuffer,", "read,"),
+        (", peakGain", ""),
+        ("--wet", "--damp"),
+        ("--seed", "--start"),
+    ] {
+        assert!(!recorded.breaks(&Record::parse(&present.to_string().replace(old, new))).is_empty(), "{old}");
     }
 }
 
