@@ -9,6 +9,7 @@ mod ladders;
 mod large_sets;
 mod matrices;
 mod mono;
+mod render;
 mod scaling;
 mod server;
 mod threads;
@@ -34,4 +35,5 @@ pub const SECTIONS: &[Section] = &[
     Section { name: "binaural", title: "Binaural sources", run: binaural::run },
     Section { name: "large-sets", title: "Sets larger than memory", run: large_sets::run },
     Section { name: "installation", title: "A scored installation", run: installation::run },
+    Section { name: "render", title: "Rendering a file", run: render::run },
 ];
