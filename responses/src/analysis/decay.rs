@@ -75,11 +75,14 @@ impl Decay {
             line = fit(frames.max(block_frames / 2), noise, LATE_DECAY_DB).unwrap_or(line);
         }
 
+        // In a response that is cut short, what passed for noise is the decay itself.
+        let (start, end) = (line.frame_at(decibels(noise) - BURIED_DB).min(last_tenth), powers.len());
+        let true_noise = (noise - (line.energy_after(start) - line.energy_after(end)) / (end - start) as f64).max(0.0);
         powers.truncate(line.frame_at(decibels(noise)).max(1));
         let mut energy = line.energy_after(powers.len());
         let mut highest = energy;
         for power in powers.iter_mut().rev() {
-            energy += *power - noise;
+            energy += *power - true_noise;
             // Where the noise happens to be weak, taking its mean away would make the curve rise.
             highest = highest.max(energy);
             *power = highest;
