@@ -41,8 +41,14 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     for (key, value) in keys::pairs!(arguments; trim, length, fade, force) {
         deconvolution.set(key, value)?;
     }
-    let played = Excitation::new(&read(sweep)?).map_err(|error| error.in_file(sweep))?;
-    let heard = read(recording)?;
+    let (heard, played) = (read(recording)?, read(sweep)?);
+    ensure!(
+        arguments.force || !seem_swapped(&heard, &played),
+        "{} looks like the sweep, and {} like its recording; name the recording first",
+        recording.display(),
+        sweep.display()
+    );
+    let played = Excitation::new(&played).map_err(|error| error.in_file(sweep))?;
     overwrite.check(output)?;
     let measurement = deconvolution.run(&heard, &played).map_err(|error| error.in_file(recording))?;
 
@@ -66,6 +72,18 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 fn read(path: &Path) -> Result<Response> {
     let mut file = SoundFile::open(path)?;
     Ok(Response::new(file.sample_rate(), file.read(0, None)?))
+}
+
+/// Deconvolution cannot tell: it would give the inverse of the room. But a sweep stays at its peak level, and its
+/// sound in a room does not.
+fn seem_swapped(heard: &Response, played: &Response) -> bool {
+    // 0.75 for a steady sine, however much silence surrounds it.
+    let steadiness = |sound: &Response| {
+        let peak = f64::from(sound.peak());
+        let powers = sound.channels.iter().flatten().map(|&sample| (f64::from(sample) / peak).powi(2));
+        powers.clone().map(|power| power * power).sum::<f64>() / powers.sum::<f64>()
+    };
+    steadiness(heard) > 0.7 && steadiness(played) < 0.5
 }
 
 fn harmonic_path(output: &Path, order: usize) -> PathBuf {

@@ -35,6 +35,7 @@ impl Overwrite {
 
     /// For a refusal ahead of long work.
     pub fn check(&self, output: &Path) -> Result<()> {
+        ensure!(output != Path::new("-"), "cannot write to standard output; name a file");
         let Some(existing) = expand_home(output).canonicalize().ok().filter(|path| path.is_file()) else {
             return Ok(());
         };

@@ -1,12 +1,12 @@
 //! `vep info`.
 
 use crate::console::{self, counted, decibels};
-use crate::source::Reading;
+use crate::source::{Reading, routed_counts};
 use anyhow::{Result, ensure};
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
+use vep_responses::Response;
 use vep_responses::layouts::{Description, Direction, Positions};
-use vep_responses::{Response, Route};
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
@@ -101,9 +101,7 @@ fn describe_kernel(facts: &mut Facts, response: &Response) -> vep_responses::Res
         facts.line(label, if value > 0.0 { format!("{:+.1} dB", decibels(value)) } else { "silent".into() });
         facts.field(key, value);
     }
-    if let Some(routes) = &response.routes {
-        let count = |end: fn(&Route) -> usize| routes.iter().map(|route| end(route) + 1).max().unwrap_or(0);
-        let (inputs, outputs) = (count(|route| route.input), count(|route| route.output));
+    if let Some((inputs, outputs)) = routed_counts(response) {
         facts.line("routing", format_args!("{} to {}", counted(inputs, "input"), counted(outputs, "output")));
         facts.field("inputs", inputs);
         facts.field("outputs", outputs);

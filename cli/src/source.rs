@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use vep_responses::layouts::{self, Description};
 use vep_responses::sets::{Aim, Monitor, Pose, Set};
-use vep_responses::{LoadOptions, Response, SetKind, SetOptions, SoundFile, Value};
+use vep_responses::{LoadOptions, Response, Route, SetKind, SetOptions, SoundFile, Value};
 
 /// Only a few responses are wanted, so a set is not worth reading whole.
 const SET_MEBIBYTES: f64 = 4.0;
@@ -137,6 +137,11 @@ impl Source {
         let options = load_options(&shaping)?;
         let set = at_rate(rate, |rate| self.reading.open(path, rate), Set::source_rate)?;
         let aim = self.picking.aim(&set);
+        if let (Aim::Index(index), [first, .., last]) = (aim, set.indices())
+            && !(first..=last).contains(&&index)
+        {
+            console::warn(format_args!("index {index} lies outside {first} to {last}, so the nearer end is taken"));
+        }
         let response = Response::new(set.sample_rate(), set.response(aim).map_err(|error| error.in_file(path))?);
         let response = vep_responses::load_samples(response, &options, set.sample_rate());
         Ok(Picked {
@@ -192,9 +197,8 @@ impl Reading {
         let options = self.set_options()?;
         let describe = |rate| {
             let (description, reader) = layouts::open(path, &options, rate)?;
-            // A header alone does not show that the plugin could play it.
-            let first = reader.read(0).map(drop);
-            if first.is_err() {
+            // Headers do not show that it can be played. Past a damaged response, only the whole set knows.
+            if reader.read(0).is_err() {
                 self.open(path, rate)?;
             }
             Ok(description)
@@ -213,6 +217,13 @@ impl Reading {
         self.common_pairs().into_iter().chain(self.set_pairs()).try_for_each(|(key, value)| options.set(key, value))?;
         Ok(options)
     }
+}
+
+/// The inputs and outputs of a response that brings its own routing.
+pub fn routed_counts(response: &Response) -> Option<(usize, usize)> {
+    let count =
+        |(inputs, outputs): (usize, usize), route: &Route| (inputs.max(route.input + 1), outputs.max(route.output + 1));
+    Some(response.routes.as_ref()?.iter().fold((1, 1), count))
 }
 
 pub fn open_set(path: &Path, options: &SetOptions, rate: f64) -> Result<Set> {

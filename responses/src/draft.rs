@@ -21,6 +21,9 @@ impl Draft {
     pub fn new(path: &Path) -> Result<Self> {
         let name = expand_home(path);
         let destination = resolve(&name)?;
+        if name.to_string_lossy().ends_with(std::path::is_separator) {
+            return Err(Error::file(&name, "cannot write: it names a folder, not a file"));
+        }
         Self::at(destination, name)
     }
 

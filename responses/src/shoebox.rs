@@ -137,7 +137,7 @@ impl Shoebox {
 
     /// The diffuse sound, on the same time axis as the heads. It is the same for every loudspeaker and orientation.
     pub fn tail(&self, head_frames: usize) -> Result<Response> {
-        let frames = ((TAIL_REVERB_TIMES * self.reverb_seconds * self.sample_rate) as usize).max(head_frames);
+        let frames = ((TAIL_REVERB_TIMES * self.reverb_seconds * self.sample_rate).round() as usize).max(head_frames);
         limits::check_size(2, frames as u64)?;
         let mut random = fastrand::Rng::with_seed(1958);
         let direction = |number: usize| {

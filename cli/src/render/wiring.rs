@@ -1,9 +1,8 @@
 //! How many inputs and outputs a render has. The engine's routing table does the rest.
 
 use crate::console::{self, counted};
-use crate::source::Picked;
+use crate::source::{Picked, routed_counts};
 use anyhow::{Result, bail, ensure};
-use vep_responses::Route;
 
 #[derive(Clone, Copy)]
 pub struct Wiring {
@@ -16,15 +15,13 @@ impl Wiring {
     pub fn new(file_channels: usize, picked: &Picked, outputs: Option<usize>, has_dry: bool) -> Result<Self> {
         let inputs = if picked.has_direction { 1 } else { file_channels };
         let channels = picked.response.channels.len();
-        let outputs = match (&picked.response.routes, outputs) {
-            (Some(routes), outputs) => {
-                let count = |end: fn(&Route) -> usize| routes.iter().map(|route| end(route) + 1).max().unwrap_or(1);
-                let taken = count(|route| route.input);
+        let outputs = match (routed_counts(&picked.response), outputs) {
+            (Some((taken, given)), outputs) => {
                 if taken != inputs {
                     let taken = counted(taken, "input");
                     console::warn(format_args!("the response is routed for {taken}, but the sound has {inputs}"));
                 }
-                outputs.unwrap_or(count(|route| route.output))
+                outputs.unwrap_or(given)
             }
             (None, Some(outputs)) => outputs,
             (None, None) if channels == 1 || channels == inputs => inputs,

@@ -68,6 +68,8 @@ fn an_output_that_cannot_be_made_is_named() {
         shell.refuses(&words.replace(" out", " nowhere/out"), &["nowhere/out", "folder does not exist"]);
     }
     shell.refuses("sweep .", &["not a file"]);
+    shell.refuses("sweep new/", &["not a file"]);
+    shell.refuses("sweep -", &["standard output"]);
     shell.refuses("sweep out.flac", &["out.flac", "only WAV"]);
     shell.refuses("analyze room.wav --plot out.jpg", &["out.jpg", ".png or .svg"]);
 }

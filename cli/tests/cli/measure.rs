@@ -77,6 +77,7 @@ fn a_silent_recording_and_the_wrong_sweep_are_refused() {
     shell.refuses("deconvolve silence.wav sweep.wav room.wav", &["silence.wav", "silent"]);
     shell.refuses("deconvolve hiss.wav sweep.wav room.wav", &["hiss.wav", "not in the recording"]);
     shell.refuses("deconvolve take.wav silence.wav room.wav", &["silence.wav", "silent"]);
+    shell.refuses("deconvolve sweep.wav take.wav room.wav", &["sweep.wav looks like the sweep"]);
     for (flags, cause) in [
         ("--duration 1.5 --kind linear", "not of this sweep"),
         ("--duration 1.2", "not of this sweep"),

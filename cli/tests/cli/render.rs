@@ -133,6 +133,7 @@ fn a_configuration_brings_its_routing_and_a_direction_mixes_the_input() {
 
     shell.write("ears/az0_el0.wav", &[[1.0], [1.0]]);
     shell.write("ears/az90_el0.wav", &[[2.0], [0.0]]);
+    assert!(shell.run("render in.wav ears last.wav --index 7").warnings.contains("outside 0 to 1"));
     assert!(shell.run("render in.wav ears left.wav --azimuth 90").warnings.contains("mixed"));
     assert_close(&shell.read("left.wav")[0], &mix(input.iter().map(|channel| widen(channel))), EXACT_DB);
 }

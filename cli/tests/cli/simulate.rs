@@ -62,7 +62,7 @@ fn the_set_opens_by_head_orientation_and_the_room_stays_in_place() {
 fn the_installation_plays_heads_and_tail_as_the_whole_response() {
     let (shell, sclang) = (Shell::new(), Sclang::new());
     let flags = "--speaker left=4,6,1.6 --yaws 4 --pitches 0 --reverb 0.3";
-    shell.run(&format!("simulate whole --whole {flags}"));
+    shell.run(&format!("simulate whole/ --whole {flags}"));
     let printed = crate::support::succeed(shell.command(&format!("simulate {flags}")).arg("a \"room\"")).results;
     sclang.wav("click.wav", &[impulse(24_000, 30_000)]);
     let piece = format!(

@@ -42,6 +42,24 @@ fn t30_is_within_2_percent_whatever_the_noise_floor_delay_and_padding() {
     println!("the worst T30 is off by {:.2}%", 100.0 * worst);
 }
 
+/// One stretch of noise has a decay of its own, the more so in a narrow band. Their mean must be right.
+#[test]
+fn t30_has_no_bias() {
+    for (seconds, noise_db, length) in [(0.5, -70.0, 1.5), (2.0, -70.0, 1.5), (2.0, -300.0, 0.9)] {
+        let decay =
+            |seed| with_noise(decaying(noise(seed, (length * seconds * RATE) as usize), seconds), noise_db, seed + 100);
+        let decays: Vec<_> = (0..30).map(decay).collect();
+        for (centre, limit_percent) in [(None, 0.5), (Some(4000), 1.0), (Some(1000), 2.0), (Some(250), 2.0)] {
+            let t30 = |samples: &Vec<f32>| analyze_band(samples, RATE, centre).unwrap().t30_seconds.unwrap();
+            let errors: Vec<_> = decays.iter().map(|samples| 100.0 * (t30(samples) / seconds - 1.0)).collect();
+            let mean = errors.iter().sum::<f64>() / errors.len() as f64;
+            let scatter = (errors.iter().map(|error| (error - mean).powi(2)).sum::<f64>() / errors.len() as f64).sqrt();
+            println!("{seconds} s, noise at {noise_db} dB, {centre:?}: {mean:+.1}% ± {scatter:.1}%");
+            assert!(mean.abs() < limit_percent);
+        }
+    }
+}
+
 #[test]
 fn a_fade_an_offset_rumble_and_inaudible_noise_change_nothing() {
     let clean = with_noise([vec![0.0; 2000], decaying(noise(1, 142_000), 1.0)].concat(), -48.0, 2);
