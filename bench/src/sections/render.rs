@@ -57,7 +57,8 @@ pub fn run(report: &mut Report) -> Result<()> {
          fastest of {ROUNDS} runs; each program may use every core."
     ));
     let rows = programs.iter().zip(&costs).zip(&errors_db).map(|((program, cost), &error_db)| {
-        [&[program.name.clone()], &[cost.seconds, cost.cpu_seconds, cost.peak_mib, error_db].map(figure)[..]].concat()
+        let figures = [cost.seconds, cost.cpu_seconds, cost.peak_mib, error_db].map(figure);
+        [program.name.clone()].into_iter().chain(figures).collect::<Vec<_>>()
     });
     report.table(&["Program", "Time, s", "CPU, s", "Peak memory, MiB", "Error, dB"], rows);
     let long_mib = runs[0].iter().map(|cost| cost.peak_mib).fold(0.0, f64::max);
