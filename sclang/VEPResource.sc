@@ -2,9 +2,12 @@
 VEPResource {
 	var <server, <id, <info, <path;
 	// Loads that succeeded or still may. With none, the server has nothing to free.
-	var numLoads, allocator, ownsId, isFreed, hasWarned;
+	var numLoads, allocator, reservation, ownsId, isFreed, hasWarned;
 
 	*new { |server, id|
+		if(server.notNil and: { server.isKindOf(Server).not }) {
+			Error("%: the first argument must be a Server or nil, not %".format(this.name, server.asCompileString)).throw
+		};
 		^super.newCopyArgs(server ? Server.default).prTakeId(id)
 	}
 
@@ -132,7 +135,9 @@ VEPResource {
 
 	prInfoAt { |key| ^info !? { info[key] } }
 
-	prUpdate { |result|
+	// A reply to `free` may be for the id's last owner, whose description then came just before.
+	prUpdate { |command, result|
+		if(command == \free) { info = nil };
 		if(result[\kind].notNil) { info = result }
 	}
 
@@ -141,13 +146,28 @@ VEPResource {
 			Error("%: the id must be a whole number from 0, not %".format(this.class.name, givenId)).throw
 		};
 		ownsId = givenId.isNil;
-		id = (givenId ?? { server.nextBufferNumber(1) }).asInteger;
+		id = (givenId ?? { this.prNextId }).asInteger;
+		if(ownsId) { this.prReserve } { reservation = nil };
 		allocator = server.bufferAllocator;
 		info = nil;
 		// An id that the user chose may hold something already.
 		numLoads = ownsId.not.binaryValue;
 		isFreed = hasWarned = false;
 		VEPServer(server).prRegister(id, this)
+	}
+
+	// After Buffer.freeAll the allocator offers ids that are still in use. Those go back to their resources.
+	prNextId {
+		var link = VEPServer(server), number = server.nextBufferNumber(1);
+		while { link.prResourceAt(number).notNil } {
+			link.prResourceAt(number).prReserve;
+			number = server.nextBufferNumber(1)
+		};
+		^number
+	}
+
+	prReserve {
+		reservation = server.bufferAllocator.blocks.detect { |block| block.address == id }
 	}
 
 	prRevive {
@@ -157,7 +177,8 @@ VEPResource {
 	prRelease {
 		if(this.prObstacle.isNil) {
 			VEPServer(server).prRegister(id, nil);
-			if(ownsId) { allocator.free(id) }
+			// After Buffer.freeAll the number may be a buffer's.
+			if(allocator.blocks.includes(reservation)) { allocator.free(id) }
 		};
 		isFreed = true;
 		info = nil

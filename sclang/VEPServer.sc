@@ -167,6 +167,11 @@ VEPServer {
 		resources[id] = resource
 	}
 
+	prResourceAt { |id|
+		this.prRefresh;
+		^resources[id]
+	}
+
 	// A reply names only its command and id. So a /sync follows each command as a marker: the command's reply is the
 	// last before it, and if there is none, none will come.
 	prRequest { |addr, args, action, onError, completionMessage|
@@ -183,7 +188,9 @@ VEPServer {
 	prReceive { |reply|
 		var index = waiting.detectIndex { |request| request[\isScheduled].not and: { this.prAnswers(reply, request) } };
 		hasAnswered = true;
-		reply[\info] !? { reply[\id] !? { |id| resources[id] !? { |resource| resource.prUpdate(reply[\info]) } } };
+		if(reply[\info].notNil and: { reply[\id].notNil }) {
+			resources[reply[\id]] !? { |resource| resource.prUpdate(reply[\command], reply[\info]) }
+		};
 		if(index.isNil or: { waiting[index][\isMarked] }) {
 			heard = heard.add(reply).keep(maxHeard.neg)
 		} {
@@ -241,9 +248,11 @@ VEPServer {
 		^lastAnnounced = cause
 	}
 
-	// A local server has printed the cause in the post window already.
+	// A server that sclang started has printed the cause in the post window already.
 	prFail { |onError, cause ... args|
 		if(onError.notNil) { ^onError.value(cause, *args) };
-		if(server.isLocal.not and: { cause !== lastAnnounced }) { ("VEP on" + server.name ++ ":" + cause).warn }
+		if(server.pid.isNil and: { server.hasBooted } and: { cause !== lastAnnounced }) {
+			("VEP on" + server.name ++ ":" + cause).warn
+		}
 	}
 }

@@ -29,6 +29,22 @@ s.sync;
 ~check.([info[\kernels], info[\threads]] == [1, 2], "free releases the kernel");
 ~check.(s.bufferAllocator.blocks.size == 1, "and its id");
 
+VEPKernel.read(s, ~hall).free;
+other = VEPKernel.read(s, "missing.wav", onError: {});
+s.sync;
+~check.(other.isLoaded.not, "a kernel does not inherit the description of its id's last owner");
+other.free;
+
+other = VEPKernel.read(s, ~left);
+Buffer.freeAll(s);
+info = { Buffer(s) } ! (other.id + 1);
+other.free;
+~check.(Buffer(s).bufnum == info.size, "after Buffer.freeAll, freeing a kernel releases no buffer's number");
+Buffer.freeAll(s);
+other = VEPKernel.read(s, ~left);
+s.sync;
+~check.(other.id != kernel.id and: { kernel.numChannels == 3 }, "and a new kernel replaces no old one");
+
 id = s.pid;
 s.quit;
 ~waitUntil.({ id.pidRunning.not }, "the server to quit");

@@ -33,7 +33,7 @@ fn every_way_to_make_a_kernel_plays_it_live() {
 fn a_kernel_reports_failure_and_knows_when_it_is_freed_or_stale() {
     let console = with_sounds(Sclang::new().live()).0.run(include_str!("life.scd"));
     assert_eq!(console.matches("is stale").count(), 1, "{console}");
-    assert_eq!(console.vep_lines().len(), 4, "{console}");
+    assert_eq!(console.vep_lines().len(), 5, "{console}");
 }
 
 #[test]

@@ -11,6 +11,7 @@ var def = build.({ Out.ar(0, VEPConvolution.ar(PlayBuf.ar(1, dry) * (Phasor.ar(0
 	"numChannels", { VEPConvolution.ar(SinOsc.ar, 0, 1.5) },
 	"from 1 to 4096", { VEPConvolution.ar(SinOsc.ar, 0, 4097) },
 	"numChannels", { VEPConvolution.ar(SinOsc.ar, 0, \channels.kr(2)) },
+	"must be a Server", { VEPKernel.read("hall.wav") },
 	"kernel must be", { VEPConvolution.ar(SinOsc.ar) },
 	"hall.wav", { VEPConvolution.ar(SinOsc.ar, "hall.wav") },
 	"fromBuffer", { VEPConvolution.ar(SinOsc.ar, dry) },
