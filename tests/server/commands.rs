@@ -196,7 +196,7 @@ fn quitting_in_mid_load_ends_well() {
     server.quit().assert_clean();
 }
 
-/// Only scsynth: supernova needs the same pool to take in any packet at all.
+/// Only scsynth: supernova aborts by itself when a node comes or goes while its pool is full.
 #[test]
 fn with_a_full_real_time_pool_a_command_fails_and_later_ones_work() {
     let mut server = LiveServer::boot(Options::default().server(Server::Scsynth).arguments(["-m", "256"]));

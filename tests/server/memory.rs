@@ -1,9 +1,10 @@
 //! Memory that is misused, or runs out.
 
 use crate::rig::convolution;
+use std::collections::HashSet;
 use vep_harness::soak::Storm;
 use vep_harness::{GROUP, LiveServer, Options, OscMessage, Score, Server, SynthDef};
-use vep_harness::{assert_close, convolve, decaying_noise, msg, noise, peak, signals, vep};
+use vep_harness::{assert_close, convolve, decaying_noise, msg, noise, peak, plugin, signals, vep};
 
 const INPUT_FRAMES: usize = 4800;
 /// The first node of those that take the memory.
@@ -62,10 +63,13 @@ fn assert_plays_through(options: Options, hardship: impl FnOnce(&mut LiveServer,
     assert!(!console.contains("internal error"), "{console}");
 }
 
+/// Only scsynth: supernova aborts by itself when a node comes or goes while its pool is full.
 #[test]
 fn with_a_full_real_time_pool_every_kind_of_unit_fails_or_plays() {
     assert_plays_through(Options::default().server(Server::Scsynth).arguments(["-m", "256"]), |server, storm| {
-        let hog = hog(0.01);
+        let mut hog = SynthDef::new("hog");
+        let silence = hog.ar("DC", signals![0], 1);
+        hog.ar("DelayN", signals![silence, 0.01, 0.01], 1);
         server.ask(hog.receive());
         server.send(msg!("/g_new", HOGS, 1, 0));
         server.send_bundle((1..150).map(|node| hog.synth_in(HOGS, HOGS + node, &[])));
@@ -81,40 +85,34 @@ fn with_a_full_real_time_pool_every_kind_of_unit_fails_or_plays() {
     });
 }
 
-/// supernova takes each packet into the same pool, so a command arrives only while a little is left.
 #[test]
-fn with_a_nearly_full_real_time_pool_a_command_fails_and_units_need_none_of_it() {
-    assert_plays_through(Options::default().arguments(["-m", "1024"]), |server, storm| {
-        // The hogs leave less than the 64 KiB that each takes, and the spacer gives 16 KiB back.
-        let (spacer, hog) = (hog(0.08), hog(0.3));
-        server.ask(hog.receive());
-        server.ask(msg!("/g_new", HOGS, 1, 0));
-        server.ask(spacer.receive());
-        server.ask(spacer.synth_in(HOGS, HOGS + 100, &[]));
-        server.send_bundle((1..20).map(|node| hog.synth_in(HOGS, HOGS + node, &[])));
-        server.wait_for_console("alloc");
-        server.ask(msg!("/n_free", HOGS + 100));
+#[cfg(target_os = "linux")]
+fn with_a_full_real_time_pool_a_command_fails_and_running_units_play_on() {
+    let folder = tempfile::tempdir().unwrap();
+    plugin::compile(&plugin::project_folder().join("tests/server/memory/hog.cpp"), folder.path());
+    let options = Options::default().plugins(folder.path());
+    assert_plays_through(options.clone().variable("HOG_SERVER", options.server.program()), |server, storm| {
+        let mut meter = SynthDef::new("meter");
+        let sound = meter.ar("In", 0, 1);
+        let sample = meter.kr("A2K", sound, 1);
+        meter.kr("Out", signals![0, sample], 0);
+        server.ask(meter.receive());
+        server.send_bundle(storm.every_synth().into_iter().chain([msg!("/s_new", "meter", -1, 1, 0)]));
+        server.run_for(4800);
+        // supernova still needs its pool in the block after the timer's end.
+        server.sync();
 
-        let take = server.record(&[], 2, 4800, storm.every_synth());
-        assert!(peak(&server.finish(take)[0]) > 0.1, "{}", server.console());
-        // One of these fits the pool once, as a packet, but not twice.
-        let mut sizes = std::iter::successors(Some(4000), |bytes| Some(bytes * 5 / 4)).take(13);
-        let mut is_refused = |bytes| {
-            reply(server, vep!("readSet", 4, "x".repeat(bytes)))
-                .contains("failed the server's real-time memory is full")
-        };
-        assert!(sizes.any(&mut is_refused), "{}", server.console());
+        server.ask(msg!("/cmd", "fill"));
+        let refusal = reply(server, vep!("readSet", 4, "x".repeat(12_000)));
+        assert!(refusal.contains("vep readSet 4 failed the server's real-time memory is full"), "{refusal}");
         server.wait_for_console("vep: readSet 4: the server's real-time memory is full");
-        server.ask(msg!("/n_free", HOGS));
+        server.ask(msg!("/n_set", GROUP, "yaw", 90));
+        assert!(reply(server, vep!("read", 0, "hall.wav")).contains("vep read 0 ok"));
+        let samples: HashSet<_> = (0..10).map(|_| reply(server, msg!("/c_get", 0))).collect();
+        assert!(samples.len() > 5, "the sound has stopped: {samples:?}");
+        assert_eq!(server.console().matches("memory").count(), 1, "{}", server.console());
+        server.ask(msg!("/cmd", "drain"));
     });
-}
-
-/// A synth that takes a delay line from the real-time pool.
-fn hog(seconds: f32) -> SynthDef {
-    let mut hog = SynthDef::new(&format!("hog-{seconds}"));
-    let silence = hog.ar("DC", signals![0], 1);
-    hog.ar("DelayN", signals![silence, seconds, seconds], 1);
-    hog
 }
 
 /// Lets the server's address space grow by only so much during `hardship`.
