@@ -130,6 +130,10 @@ VEPReverbPanel {
 			{ total != loaded.numChannels } { "the first 2 of % channels".format(total) }
 			{ loaded.info[\inputs].notNil } { "its own routing" }
 			{ ["mono", "stereo", nil, "4 channels, as true stereo"][total - 1] };
+		var rate = (loaded.sourceRate / 1000).asStringPrec(5);
+		var length = if(loaded.duration < 0.1) { VEPAnalysis.prText(loaded.duration * 1000, 2, "ms") } {
+			VEPAnalysis.prText(loaded.duration, 2, "s")
+		};
 		if(window.isClosed) { wanted = nil; ^loaded.free };
 		player.set(\kernel, loaded.id);
 		kernel.free;
@@ -139,8 +143,7 @@ VEPReverbPanel {
 		channel = channel.min(kernel.numChannels - 1);
 		this.prDefer {
 			views[\title].string = name;
-			views[\status].string = "%, %, % kHz"
-				.format(channels, VEPAnalysis.prText(loaded.duration, 2, "s"), (loaded.sourceRate / 1000).asStringPrec(5));
+			views[\status].string = "%, %, % kHz".format(channels, length, rate);
 			this.prShowKernel
 		}
 	}

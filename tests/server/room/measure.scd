@@ -87,3 +87,9 @@ measure = VEPMeasure(s, return, send, onError: { |text| cause = text });
 ~waitUntil.({ holdings.value[\synths] == 2 }, "the sweep to play");
 s.freeAll;
 ~waitUntil.({ cause.notNil and: { cause.contains("were freed") } and: { holdings.value == before } }, "freed synths to be noticed");
+
+measure = VEPMeasure(s, onError: { |text| cause = text });
+s.sync;
+before = s.pid;
+s.quit;
+~waitUntil.({ cause.contains("has quit") and: { before.pidRunning.not } }, "a quit to be noticed");
