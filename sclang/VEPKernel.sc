@@ -34,8 +34,7 @@ VEPKernel : VEPResource {
 					{ action.value(names) }
 			}, onError)
 		};
-		if(link.server.serverRunning) { ^askFrom.value(0) };
-		(onError ? { |cause| cause.warn }).value("the server '%' is not running".format(link.server.name))
+		askFrom.value(0)
 	}
 
 	read { |path, startFrame = 0, numFrames = -1, action, onError, options|

@@ -12,9 +12,6 @@ VEPMeasure {
 
 	*sweep { |server, action, onError, options|
 		var link = VEPServer(server), pairs = VEPServer.pairs(options), buffer;
-		if(link.server.serverRunning.not) {
-			^(onError ? { |cause| cause.warn }).value("the server '%' is not running".format(link.server.name))
-		};
 		link.send([\sweep, -1] ++ pairs, { |size|
 			buffer = Buffer.alloc(link.server, size[\frames]);
 			link.send([\sweep, buffer.bufnum] ++ pairs, { action.value(buffer) }, { |cause|
@@ -52,11 +49,11 @@ VEPMeasure {
 
 	*prWarnings { |info|
 		var warnings = [];
-		if(info[\clipped] > 0) {
+		if((info[\clipped] ? 0) > 0) {
 			warnings = warnings.add("VEP: the recording clips, in % samples; lower the input's gain or the sweep's level"
 				.format(info[\clipped]))
 		};
-		if(info[\noisy] > 0) {
+		if(info[\noisy] == 1) {
 			warnings = warnings.add(("VEP: the signal-to-noise ratio is poor, % dB in channel %; play louder, or raise"
 				+ "duration or repeats. If the room still rings when the recording ends, raise gap")
 				.format(info[\snr], info[\noisiestChannel]))
@@ -74,7 +71,7 @@ VEPMeasure {
 		this.prSortOptions(options);
 		this.prMakeDefs(in, out ?? { if(in.isFunction) { [] } { 0 } });
 		isRunning = true;
-		if(server.serverRunning.not) { ^this.prFail("the server '%' is not running".format(server.name), true) };
+		VEPServer(server).prObstacle !? { |obstacle| ^this.prFail(obstacle, true) };
 		CmdPeriod.add(this);
 		ServerQuit.add(this, server);
 		VEPMeasure.sweep(server, { |sweep| if(isRunning) { this.prPrepare(sweep) } { sweep.free } }, this.prFail(_), sweepPairs)
@@ -136,7 +133,7 @@ VEPMeasure {
 		defs.do(_.send(server));
 		hasSentDefs = true;
 		// Its reply comes after all of these, and needs no routine, which Cmd-period would cut short.
-		VEPServer(server).send([\version], { if(isRunning) { this.prRecord(*buffers) } }, this.prFail(_))
+		VEPServer(server).version({ if(isRunning) { this.prRecord(*buffers) } }, this.prFail(_))
 	}
 
 	// The sweep plays before every other synth and is recorded after them all, so a loop of synths adds no delay.
@@ -199,7 +196,7 @@ VEPMeasure {
 		buffers.do(_.free);
 		buffers = [];
 		// Sent at once, /d_free could overtake the definitions.
-		if(hasSentDefs) { VEPServer(server).version { defs.do { |def| server.sendMsg('/d_free', def.name) } } };
+		if(hasSentDefs) { VEPServer(server).version({ defs.do { |def| server.sendMsg('/d_free', def.name) } }, {}) };
 		hasSentDefs = false
 	}
 }

@@ -39,7 +39,7 @@ VEPReverbPlayer {
 		this.stop;
 		// Sent at once, /d_free could overtake the definition.
 		if(server.serverRunning and: { preparedFor === server.bufferAllocator }) {
-			VEPServer(server).version { server.sendMsg('/d_free', synthDef.name) }
+			VEPServer(server).version({ server.sendMsg('/d_free', synthDef.name) }, {})
 		}
 	}
 

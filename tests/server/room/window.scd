@@ -64,6 +64,7 @@ views[\play].valueAction = 0;
 hears.(0, "silence after Stop");
 views[\play].valueAction = 1;
 hears.([0.25, -0.25], "the same settings after Play");
+~waitUntil.({ panel.analysis.notNil and: { s.bufferAllocator.blocks.size == 1 } }, "the pictures to give their buffers back");
 CmdPeriod.clearClocks = false;
 CmdPeriod.run;
 ~waitUntil.({ views[\play].value == 0 and: { panel.synth.isNil } }, "the button to follow Cmd-period");
