@@ -1,6 +1,6 @@
 //! Memory that is misused, or runs out.
 
-use crate::rig::convolution;
+use crate::rig::{convolution, printed_field};
 use std::collections::HashSet;
 use vep_harness::soak::Storm;
 use vep_harness::{GROUP, LiveServer, Options, OscMessage, Score, Server, SynthDef};
@@ -130,7 +130,12 @@ fn assert_plays_through_a_cap(mebibytes: u64, hardship: impl FnOnce(&mut LiveSer
         };
         limit(&cap_bytes.to_string());
         hardship(server, storm);
+        let resident = |server: &mut LiveServer| printed_field(&reply(server, vep!("stats")), "poolResident");
+        let capped = resident(server);
         limit("unlimited");
+        // A pool that ran dry takes a moment to grow again.
+        let was_dry = server.console().contains("out of memory");
+        assert!(!was_dry || (0..5000).any(|_| resident(server) > capped));
     });
 }
 
@@ -183,5 +188,7 @@ fn under_a_memory_cap_each_kind_of_unit_fails_with_a_message_and_other_synths_pl
         assert_eq!(sounds[3], input);
         assert!(sounds.concat().iter().all(|sample| sample.is_finite()));
         server.ask(msg!("/n_free", HOGS, HOGS + 1));
+        // The steady synth has heard that input too.
+        server.run_for(4800);
     });
 }
