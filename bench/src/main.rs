@@ -13,7 +13,7 @@ use clap::builder::PossibleValuesParser;
 use report::Report;
 use sections::SECTIONS;
 use std::path::PathBuf;
-use vep_engine::{FlushToZero, Isa};
+use vep_engine::{FlushToZero, Housekeeper, Isa};
 
 /// Measures VEP beside its peers, and prints Markdown. Run it on a quiet machine.
 #[derive(Parser)]
@@ -30,6 +30,8 @@ fn main() -> Result<()> {
     let arguments = Arguments::parse();
     std::fs::create_dir_all(&arguments.plots).with_context(|| format!("cannot make {}", arguments.plots.display()))?;
     vep_engine::prepare();
+    // As in the plugin, where it puts the pool on huge pages. Its time counts as ours.
+    let _housekeeper = Housekeeper::start(|| {})?;
     let _flush = FlushToZero::new();
     let mut report = Report::new(arguments.plots);
     report.text(format!("48 kHz, block 64, {}. Times are microseconds per block unless marked.", Isa::best().name()));

@@ -6,7 +6,7 @@ use crate::timing::{BLOCK_FRAMES, PASS_BLOCKS, PASSES, Profile, SAMPLE_RATE, Sub
 use anyhow::{Context, Result, ensure};
 use std::process::Command;
 use vep_engine::cross::{Cross, Normalize, Settings};
-use vep_engine::{Housekeeper, memory};
+use vep_engine::memory;
 
 const SEGMENT_FRAMES: usize = 65_536;
 const LONG_SEGMENT_FRAMES: usize = 30 * SAMPLE_RATE as usize;
@@ -40,7 +40,6 @@ impl Subject for Live {
 }
 
 pub fn run(report: &mut Report) -> Result<()> {
-    let _housekeeper = Housekeeper::start(|| {})?;
     let tvconv = tvconv_micros()?;
     let mut rows = vec![["`tvconv`, partition 64".into(), count(SEGMENT_FRAMES), figure(tvconv), String::new()]];
     for (number, normalize) in [Normalize::Off, Normalize::Amount, Normalize::Automatic].into_iter().enumerate() {

@@ -3,7 +3,7 @@
 use super::{Matrix, Noise};
 use crate::timing::{BLOCK_FRAMES, SAMPLE_RATE, Subject};
 use anyhow::Result;
-use vep_engine::memory::Shared;
+use vep_engine::memory::{self, Shared};
 use vep_engine::{Block, Exchange, Grid, Kernel, Ladder, Pace, Player, Setup, Source, Workers};
 
 pub struct Ours {
@@ -44,6 +44,8 @@ impl Ours {
 impl Subject for Ours {
     fn block(&mut self) {
         self.block_number += 1;
+        // A benchmark outruns the housekeeper, as an offline server does.
+        memory::top_up();
         for player in &mut self.players {
             if let Some(workers) = &self.workers {
                 workers.begin_block(Block {
