@@ -57,7 +57,9 @@ VEPReverbPlayer {
 		sourceNames = sources.collect(_.key);
 		values = IdentityDictionary[\kernel -> -1, \source -> 0, \wet -> 0.35, \gain -> -6];
 		synthDef = SynthDef("vep-reverb-%-%".format(server.clientID, UniqueID.next), {
-			var chosen = \source.kr(0), dry, wet, envelope = Env.asr(0.02, 1, 0.1).kr(Done.freeSelf, \gate.kr(1));
+			var chosen = \source.kr(0), dry, wet;
+			// An envelope that is released before its first block would never start, and so never end.
+			var envelope = Env.asr(0.02, 1, 0.1).kr(Done.freeSelf, \gate.kr(1) + Impulse.kr(0));
 			dry = sources.sum { |source, index|
 				this.prStereo(source.value.value) * BinaryOpUGen('==', chosen, index).lag(0.05)
 			};

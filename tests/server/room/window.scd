@@ -4,7 +4,7 @@ var levels = { ~levels = nil; meter.getn(2, { |values| ~levels = values }); ~wai
 var hears = { |expected, what| ~waitUntil.({ (levels.value - expected).abs.maxItem < 1e-3 }, what) };
 var cell = { |row, column| views[\table].itemAt(row).strings[column] };
 var span = { wave.timeRange[1] - wave.timeRange[0] };
-var synth, range;
+var synth, range, player;
 
 { Out.kr(meter, A2K.kr(In.ar(out, 2))) }.play(s, addAction: \addAfter);
 ~waitUntil.({ panel.decayGraph.curve.notEmpty and: { wave.samples.notNil } and: { panel.synth.notNil } }, "the first response");
@@ -71,6 +71,10 @@ CmdPeriod.run;
 panel.play;
 ~waitUntil.({ panel.synth.notNil }, "sound again");
 panel.close;
+// One that is stopped before its first block must end too.
+player = VEPReverbPlayer(s, out: out).prepare;
+s.sync;
+s.makeBundle(nil, { player.play.stop });
 ~waitUntil.({
 	VEPServer(s).stats { |info| stats = info };
 	s.sync;
