@@ -70,10 +70,10 @@ VEPResource {
 		link.prObstacle !? { |obstacle| ^this.prRefuse(onError, obstacle) };
 		this.prRevive;
 		numLoads = numLoads + 1;
-		link.send([command, id] ++ args, { path = source; action.value(this) }, { |cause|
-			numLoads = numLoads - 1;
+		link.prSend([command, id] ++ args, { path = source; action.value(this) }, { |cause|
+			if(link.prIsSilence(cause).not) { numLoads = numLoads - 1 };
 			link.prFail(onError, cause, this)
-		})
+		}, check: if(numLoads == 1) { [\query, id] })
 	}
 
 	prLoadMsg { |command, args, completionMessage|

@@ -1,10 +1,10 @@
 // The plugin in one server: sends its commands, and hands each reply to whoever asked.
 VEPServer {
 	classvar <classVersion = "0.1.0", all;
-	// A server drops commands when a thousand are waiting, so the rest of a burst goes without markers.
-	classvar maxMarked = 100, maxHeard = 256;
-	var <server, allocator, waiting, heard, resources, responders;
-	var hasAskedVersion, hasAnswered, lastAnnounced;
+	// While sclang is busy, its socket holds only about 250 messages. So the rest of a burst goes without markers.
+	classvar maxMarked = 16, maxHeard = 256, quietSeconds = 5;
+	var <server, allocator, waiting, heard, doubtful, resources, responders;
+	var hasAskedVersion, hasAnswered, lastAnnounced, quietUntil;
 
 	*new { |server|
 		server = server ? Server.default;
@@ -39,8 +39,7 @@ VEPServer {
 
 	send { |args, action, onError, completionMessage|
 		this.prObstacle !? { |obstacle| (onError ? { obstacle.warn }).value(obstacle); ^this };
-		this.prCheckVersion;
-		this.prRequest(server.addr, args, action, onError, completionMessage)
+		this.prSend(args, action, onError, completionMessage)
 	}
 
 	// The server has answered a status request, or has quit.
@@ -172,11 +171,17 @@ VEPServer {
 		^resources[id]
 	}
 
+	// If the reply is lost, the command `check` can tell whether this one has worked.
+	prSend { |args, action, onError, completionMessage, check|
+		this.prCheckVersion;
+		this.prRequest(server.addr, args, action, onError, completionMessage, check)
+	}
+
 	// A reply names only its command and id. So a /sync follows each command as a marker: the command's reply is the
 	// last before it, and if there is none, none will come.
-	prRequest { |addr, args, action, onError, completionMessage|
+	prRequest { |addr, args, action, onError, completionMessage, check|
 		var request = (
-			command: args[0].asSymbol, id: args[1], action: action, onError: onError, marker: UniqueID.next,
+			command: args[0].asSymbol, id: args[1], action: action, onError: onError, check: check, marker: UniqueID.next,
 			isScheduled: addr.hasBundle, isMarked: addr.hasBundle or: { waiting.size < maxMarked }
 		);
 		var marker = if(request[\isMarked]) { [['/sync', request[\marker]]] };
@@ -186,15 +191,17 @@ VEPServer {
 
 	// A reply that nobody waits for answers a ...Msg that the user sent.
 	prReceive { |reply|
-		var index = waiting.detectIndex { |request| request[\isScheduled].not and: { this.prAnswers(reply, request) } };
+		var oldest = waiting.detect { |request| request[\isScheduled].not and: { this.prAnswers(reply, request) } };
 		hasAnswered = true;
 		if(reply[\info].notNil and: { reply[\id].notNil }) {
 			resources[reply[\id]] !? { |resource| resource.prUpdate(reply[\command], reply[\info]) }
 		};
-		if(index.isNil or: { waiting[index][\isMarked] }) {
+		if(oldest.isNil or: { oldest[\isMarked] }) {
 			heard = heard.add(reply).keep(maxHeard.neg)
 		} {
-			this.prDeliver(waiting.removeAt(index), reply)
+			// Not removeAt: on a long array it can hide an item from sclang 3.13's garbage collector, which then frees it.
+			waiting = waiting.reject(_ === oldest);
+			this.prDeliver(oldest, reply)
 		}
 	}
 
@@ -211,26 +218,38 @@ VEPServer {
 		};
 		var due = waiting.select(isDue), newestFirst = heard.reverse;
 		var replies = due.reverse.collect { |request|
-			newestFirst.detectIndex { |reply| this.prAnswers(reply, request) } !? { |index| newestFirst.removeAt(index) }
+			var own = newestFirst.detect { |reply| this.prAnswers(reply, request) };
+			newestFirst = newestFirst.reject(_ === own);
+			own
 		};
 		waiting = waiting.reject(isDue);
 		heard = [];
-		due.do { |request| this.prDeliver(request, replies.pop ?? { (cause: this.prExplainSilence(request)) }) }
+		due.do { |request|
+			var reply = replies.pop;
+			if(reply.isNil and: hasAnswered and: { request[\check].notNil }) {
+				doubtful = doubtful.add(request)
+			} {
+				this.prDeliver(request, reply ?? { (cause: this.prExplainSilence(request)) })
+			}
+		};
+		// A few at a time, or these replies would be lost too.
+		while { doubtful.notEmpty and: { waiting.size < maxMarked } } {
+			this.prRequest(server.addr.recover, doubtful[0][\check], doubtful[0][\action], doubtful[0][\onError]);
+			doubtful = doubtful.drop(1)
+		}
 	}
 
 	prExplainSilence { |request|
-		var missing = "the server '%' has no VEP plugin. %".format(server.name, this.prRemedy);
-		^case
-			{ hasAnswered } {
-				this.prAnnounce("the server '%' did not answer `%`: it is overloaded, or the network lost a message"
-					.format(server.name, request[\command]))
-			}
-			{ missing == lastAnnounced } { lastAnnounced }
-			{ this.prAnnounce(missing) }
+		if(hasAnswered.not) {
+			^this.prAnnounce("the server '%' has no VEP plugin. %".format(server.name, this.prRemedy), inf)
+		};
+		^this.prAnnounce("the server '%' did not answer `%`, which may still have worked; are too many messages sent at once?"
+			.format(server.name, request[\command]), quietSeconds)
 	}
 
 	prAbandon {
-		var abandoned = waiting, cause = "the server '%' has quit".format(server.name);
+		var abandoned = doubtful.asArray ++ waiting, cause = "the server '%' has quit".format(server.name);
+		doubtful = [];
 		waiting = [];
 		heard = [];
 		abandoned.do { |request| this.prDeliver(request, (cause: cause)) }
@@ -243,15 +262,22 @@ VEPServer {
 		} { |error| error.reportError }
 	}
 
-	prAnnounce { |cause|
-		("VEP:" + cause).warn;
-		^lastAnnounced = cause
+	prAnnounce { |cause, seconds = 0|
+		if(cause != lastAnnounced or: { Main.elapsedTime > quietUntil }) {
+			("VEP:" + cause).warn;
+			lastAnnounced = cause;
+			quietUntil = Main.elapsedTime + seconds
+		};
+		^lastAnnounced
 	}
+
+	// Whether this cause is for want of a reply.
+	prIsSilence { |cause| ^cause === lastAnnounced }
 
 	// A server that sclang started has printed the cause in the post window already.
 	prFail { |onError, cause ... args|
 		if(onError.notNil) { ^onError.value(cause, *args) };
-		if(server.pid.isNil and: { server.hasBooted } and: { cause !== lastAnnounced }) {
+		if(server.pid.isNil and: { server.hasBooted } and: { this.prIsSilence(cause).not }) {
 			("VEP on" + server.name ++ ":" + cause).warn
 		}
 	}

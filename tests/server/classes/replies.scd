@@ -46,6 +46,14 @@ log = nil;
 expect.((1..150), "a burst is answered in order");
 
 isLost = { |message| message[0] == '/done' };
+VEPKernel.read(s, ~hall, 0, 10, { |new| log = log.add(0 -> new.numFrames) });
+expect.([10], "a first load whose reply is lost asks again");
+
+// More replies than sclang's socket holds.
+400.do { VEPKernel.read(s, ~hall, 0, 10, { |new| log = log.add(0 -> new.numFrames) }) };
+expect.(10 ! 400, "each of very many new kernels gets its action");
+
+isLost = { |message| message[0] == '/done' };
 VEPServer(s).stats({ log = log.add(0 -> \answered) }, { log = log.add(0 -> \failed) });
 VEPServer(s).stats({ log = log.add(0 -> \answered) });
 expect.([\failed, \answered], "the same holds without an id");
