@@ -304,10 +304,22 @@ unsafe fn fir_tiles<V: Lanes, const VECTORS: usize>(
         unsafe {
             let output = output.as_mut_ptr().add(start);
             let mut tile = [V::splat(0.0); VECTORS];
-            for (delay, &tap) in taps.iter().enumerate() {
-                for (index, sum) in tile.iter_mut().enumerate() {
-                    *sum =
-                        sum.add_product(V::splat(tap), V::load(input.as_ptr().add(start + delay + index * V::COUNT)));
+            // Unaligned loads are the limit, and two taps that lie a vector apart can share theirs.
+            for (number, run) in taps.chunks(2 * V::COUNT).enumerate() {
+                for (delay, &tap) in run.iter().enumerate().take(V::COUNT) {
+                    let input = input.as_ptr().add(start + number * 2 * V::COUNT + delay);
+                    if let Some(&partner) = run.get(delay + V::COUNT) {
+                        let mut samples = V::load(input);
+                        for (index, sum) in tile.iter_mut().enumerate() {
+                            let later = V::load(input.add((index + 1) * V::COUNT));
+                            *sum = sum.add_product(V::splat(tap), samples).add_product(V::splat(partner), later);
+                            samples = later;
+                        }
+                    } else {
+                        for (index, sum) in tile.iter_mut().enumerate() {
+                            *sum = sum.add_product(V::splat(tap), V::load(input.add(index * V::COUNT)));
+                        }
+                    }
                 }
             }
             for (index, sum) in tile.iter().enumerate() {
