@@ -110,7 +110,8 @@ VEPCrossPanel {
 			}.flop;
 			wet = VEPCross.ar(inputs[0], inputs[1], triggers[0], \maxLength.kr(0), \maxEvents.kr(0),
 				\normalize.kr(0), \independent.kr(0), triggers[1], \hold.kr(0));
-			envelope = Env.asr(0.02, 1, 0.1).kr(Done.freeSelf, \gate.kr(1));
+			// Opened for one block in any case: an envelope that never starts would never end.
+			envelope = Env.asr(0.02, 1, 0.1).kr(Done.freeSelf, \gate.kr(1) + Impulse.kr(0));
 			// One slip in the Normalize menu can add 90 dB.
 			wet = wet.clip2(1) * level.("wet");
 			Out.ar(out, (wet + direct.sum) * level.("volume") * envelope ! 2)

@@ -54,6 +54,8 @@ fn the_panel_drives_its_synth_and_lights_its_lamps() {
         ~waitUntil.({ level.value.equalWithPrecision(0.25 * -6.dbamp, 1e-4) }, "the same settings after Play");
         panel.synth.free;
         ~waitUntil.({ panel.playButton.value == 0 }, "the button to notice that the synth has gone");
+        s.bind { panel.prStartSynth; panel.synth.onFree { ~hasEnded = true }; panel.stop };
+        ~waitUntil.({ ~hasEnded == true }, "a synth that was stopped before its first block to end");
         panel.play;
         ~waitUntil.({ level.value > 0.1 }, "sound again");
         panel.close;
