@@ -47,6 +47,10 @@ fn write_files(folder: &Path) {
     for rate in [99, 187, 188, 48_000, 6_144_000, 6_144_001] {
         write_wav(folder.join(format!("{rate}.wav")), rate, &[[1.0]]);
     }
+    fs::create_dir(folder.join("crowded")).unwrap();
+    for number in 0..=limit("Files in a folder for `list`") {
+        File::create(folder.join(format!("crowded/{number}"))).unwrap();
+    }
     let text_bytes = (limit("A jconvolver file or pyBinSim list") as u64) << 20;
     write_padded(&folder.join("long.conf"), "/convolver/new 1 1 64 64\n".repeat(1000).as_bytes(), text_bytes + 1);
 
@@ -74,6 +78,7 @@ fn write_files(folder: &Path) {
 fn input_past_each_limit_is_refused_with_that_limit() {
     let mut server = LiveServer::boot(Options::default());
     write_files(server.folder());
+    server.ask(msg!("/b_alloc", 0, 100));
     let (one, wide) = ("48000.wav", "wide.wav");
     let pattern = |bytes: usize| "{index}".to_owned() + &"*".repeat(bytes - 7);
     let past = [
@@ -94,6 +99,12 @@ fn input_past_each_limit_is_refused_with_that_limit() {
         ("`pattern`", vep!("readSet", 1, ".", "pattern", pattern(1025))),
         ("A jconvolver file or pyBinSim list", vep!("read", 1, "long.conf")),
         ("A SOFA variable other than `Data.IR`", vep!("readSet", 1, "delays.sofa")),
+        ("Files in a folder for `list`", vep!("list", "crowded")),
+        ("`duration` or `gap` of a sweep", vep!("sweep", -1, "duration", 601)),
+        ("`duration` or `gap` of a sweep", vep!("sweep", -1, "gap", 601)),
+        ("`repeats` of a sweep", vep!("sweep", -1, "repeats", 1001)),
+        ("`length` or `fade` of a deconvolved response", vep!("deconvolve", 1, 0, 0, "length", 3601)),
+        ("`length` or `fade` of a deconvolved response", vep!("deconvolve", 1, 0, 0, "fade", 3601)),
         ("Worker threads", vep!("threads", 65)),
     ];
     let at = [
@@ -104,6 +115,7 @@ fn input_past_each_limit_is_refused_with_that_limit() {
         vep!("read", 1, "6144000.wav"),
         vep!("read", 1, one, "gain", 1e12),
         vep!("read", 1, one, "stretch", 64),
+        vep!("sweep", -1, "duration", 600, "gap", 600),
         vep!("threads", 64),
     ];
     let mut ask = |command| server.ask(command).remove(0).args.remove(0).string().unwrap();

@@ -51,10 +51,12 @@ fn classes() -> Record {
 fn add_commands(record: &mut Record) {
     let mut server = LiveServer::boot(Options::default());
     server.wav("hall.wav", &[decaying_noise(1, 500)]);
+    server.wav("room.wav", &[decaying_noise(1, 48_000), decaying_noise(2, 48_000)]);
     server.wav("hesuvi.wav", &vec![[1.0]; 14]);
     server.wav("ssr.wav", &vec![[1.0]; 720]);
     server.ask(msg!("/b_allocRead", 7, "hall.wav"));
     server.ask(msg!("/b_alloc", 8, 50, 2));
+    server.ask(msg!("/b_alloc", 9, 28_800));
     let mut ask = |command: OscMessage| server.ask(command).remove(0).args.remove(0).string().unwrap();
 
     // A refusal ends with the words that would have done.
@@ -63,6 +65,9 @@ fn add_commands(record: &mut Record) {
         ("keys of read", vep!("read", 1, "hall.wav", "?", 0), "the keys are "),
         ("keys of fromBuffer", vep!("fromBuffer", 1, 7, "?", 0), "the keys are "),
         ("keys of readSet", vep!("readSet", 1, "ssr.wav", "?", 0), "the keys are "),
+        ("keys of sweep", vep!("sweep", -1, "?", 0), "the keys are "),
+        ("keys of deconvolve", vep!("deconvolve", 1, 7, 7, "?", 0), "the keys are "),
+        ("kinds of sweep", vep!("sweep", -1, "kind", "?"), "one of "),
         ("layouts of read", vep!("read", 1, "hall.wav", "layout", "?"), "one of "),
         ("layouts of readSet", vep!("readSet", 1, "ssr.wav", "layout", "?"), "one of "),
         ("kinds of readSet", vep!("readSet", 1, "ssr.wav", "kind", "?"), "one of "),
@@ -83,6 +88,13 @@ fn add_commands(record: &mut Record) {
         ("makeSet ID KERNEL_ID INDEX", vep!("makeSet", 4, 1, 5, 2, 9), " maxIndex=9 "),
         ("prepareSet ID AZIMUTH ELEVATION YAW PITCH ROLL", vep!("prepareSet", 3, 1, 2, 3, 4, 5), ""),
         ("positions ID BUFNUM", vep!("positions", 3, 8), " frames=50"),
+        ("write ID PATH", vep!("write", 1, "copy.wav"), " frames=100"),
+        ("list PATH START", vep!("list", ".", 0), " file0=./copy.wav "),
+        ("sweep BUFNUM", vep!("sweep", 9, "duration", 0.5, "gap", 0.1), " frames=28800"),
+        ("deconvolve ID RECORDING SWEEP", vep!("deconvolve", 5, 9, 9), " repeats=1 "),
+        ("read ID PATH", vep!("read", 6, "room.wav"), ""),
+        ("analyze ID CHANNEL", vep!("analyze", 6, 1), " channel=1 "),
+        ("decayCurve ID BUFNUM CHANNEL OCTAVE", vep!("decayCurve", 6, 8, 1, 1000), " frames=50"),
         ("query ID of a kernel", vep!("query", 1), ""),
         ("query ID of a set", vep!("query", 3), ""),
         ("free ID", vep!("free", 1), ""),
