@@ -52,7 +52,7 @@ fn add_commands(record: &mut Record) {
     let mut server = LiveServer::boot(Options::default());
     server.wav("hall.wav", &[decaying_noise(1, 500)]);
     server.wav("room.wav", &[decaying_noise(1, 48_000), decaying_noise(2, 48_000)]);
-    server.wav("hesuvi.wav", &vec![[1.0]; 14]);
+    server.wav("hesuvi.wav", &[[1.0]; 14]);
     server.wav("ssr.wav", &vec![[1.0]; 720]);
     server.ask(msg!("/b_allocRead", 7, "hall.wav"));
     server.ask(msg!("/b_alloc", 8, 50, 2));
