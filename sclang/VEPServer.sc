@@ -139,7 +139,7 @@ VEPServer {
 			{ File.exists(folder +/+ "Cargo.toml") } { "Run `cargo xtask install` in %".format(folder) }
 			{ "Unpack the whole VEP archive into %, or run `cargo xtask install` in VEP's repository".format(folder.dirname) };
 		if(server.options.ugenPluginsPath.notNil) { install = install ++ ", add its folder to ugenPluginsPath" };
-		^"%, and reboot the server. If that does not help, see the guide \"Installing VEP\" in the help.".format(install)
+		^"%, and reboot the server. If that does not help, see the guide \"Setting up VEP\" in the help.".format(install)
 	}
 
 	// A server gets new allocators when it boots or quits; what it was asked before is then void.
