@@ -3,6 +3,7 @@
 use super::{Fields, Request, Result};
 use sc_bindings::Reply;
 use std::path::{Path, PathBuf};
+use vep_responses::layouts::natural_order;
 use vep_responses::{Error, expand_home, holds_set};
 
 /// Each page reads the folder anew, while all other asynchronous commands wait.
@@ -46,16 +47,8 @@ fn names_in(folder: &Path) -> Result<Vec<PathBuf>> {
     if names.len() > MAX_FILES {
         return Err(Error::file(folder, format_args!("the folder holds more than {MAX_FILES} files")).into());
     }
-    names.sort_by_cached_key(|name| (sort_key(name), name.clone()));
+    names.sort_by(|a, b| natural_order(a, b));
     Ok(names)
-}
-
-/// "hall 2" comes before "Hall 10", and "hall" before both.
-fn sort_key(name: &Path) -> Vec<u8> {
-    let stem = name.with_extension("").into_os_string().into_encoded_bytes().to_ascii_lowercase();
-    let padding = |piece: &[u8]| if piece[0].is_ascii_digit() { 20usize.saturating_sub(piece.len()) } else { 0 };
-    let pieces = stem.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
-    pieces.flat_map(|piece| [&vec![b'0'; padding(piece)], piece].concat()).collect()
 }
 
 /// What a reply cannot hold becomes `%` and two hexadecimal digits a byte.

@@ -180,7 +180,7 @@ fn arrange(
 }
 
 /// As a file manager sorts: "hall 2" before "Hall 10", and "hall" before both.
-fn natural_order(a: &Path, b: &Path) -> Ordering {
+pub fn natural_order(a: &Path, b: &Path) -> Ordering {
     fn pieces(name: &Path) -> impl Iterator<Item = (bool, usize, Vec<u8>)> {
         let bytes = name.as_os_str().as_encoded_bytes();
         let stem = &bytes[..bytes.len() - name.extension().map_or(0, |extension| extension.len() + 1)];

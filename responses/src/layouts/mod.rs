@@ -9,6 +9,7 @@ mod ssr;
 
 use std::path::Path;
 
+pub use folder::natural_order;
 pub use reader::SetReader;
 pub(crate) use reader::{Entries, Stored};
 
