@@ -7,14 +7,19 @@ use std::path::{Path, PathBuf};
 use vep_responses::measure::{Deconvolution, Excitation, Measurement, POOR_SNR_DB};
 use vep_responses::{Response, SampleFormat, SoundFile, WavWriter};
 
+/// More than a sound card and the air add: the recorder was started by hand.
+const LONG_DELAY_SECONDS: f64 = 0.25;
+/// With less than this, a channel holds no response at all.
+const DEAF_SNR_DB: f64 = 6.0;
+
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
 pub struct Arguments {
-    /// What the microphones heard, with any number of channels
+    /// What the microphones heard, with any number of channels and any sample rate
     recording: PathBuf,
     /// The file that was played, from `vep sweep` or another program
     sweep: PathBuf,
-    /// The WAV file to write, in 32-bit floats
+    /// The WAV file to write, in 32-bit floats at the sweep's rate
     output: PathBuf,
     /// Remove the delay before the direct sound, equally from all channels
     #[arg(long)]
@@ -64,9 +69,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
     files::commit(drafts)?;
     for (path, response) in outputs {
-        console::print(console::sound(&path, response.channels.len(), response.frames() as u64, heard.sample_rate))?;
+        console::print(console::sound(&path, response.channels.len(), response.frames() as u64, response.sample_rate))?;
     }
-    report(&measurement)
+    report(&measurement)?;
+    advise(&measurement, arguments.trim);
+    Ok(())
 }
 
 fn read(path: &Path) -> Result<Response> {
@@ -93,7 +100,7 @@ fn harmonic_path(output: &Path, order: usize) -> PathBuf {
 }
 
 fn report(measurement: &Measurement) -> Result<()> {
-    let Measurement { response, harmonics, repeats, delay_frames, snr_db, clipped_samples, .. } = measurement;
+    let Measurement { response, harmonics, repeats, delay_frames, snr_db, .. } = measurement;
     let delay_millis = 1000.0 * *delay_frames as f64 / response.sample_rate;
     let ratios: Vec<_> = snr_db.iter().map(|db| format!("{db:.0} dB")).collect();
     let levels: Vec<_> = harmonics.iter().map(|it| format!("{:.0} dB (H{})", it.level_db, it.order)).collect();
@@ -103,16 +110,37 @@ fn report(measurement: &Measurement) -> Result<()> {
     if !levels.is_empty() {
         console::print(format_args!("  distortion       {}", levels.join(", ")))?;
     }
+    Ok(())
+}
+
+fn advise(measurement: &Measurement, is_trimmed: bool) {
+    let Measurement { response, delay_frames, missed_seconds, snr_db, clipped_samples, .. } = measurement;
     if *clipped_samples > 0 {
         let samples = console::counted(*clipped_samples, "sample");
         console::warn(format_args!("the recording clips in {samples}; lower the level and record again"));
     }
-    let (channel, db) = measurement.noisiest();
-    if db < POOR_SNR_DB {
+    if let Some(seconds) = missed_seconds {
         console::warn(format_args!(
-            "channel {channel} has a signal-to-noise ratio of only {db:.0} dB; raise the level, or the sweep's \
-             duration, gap or repeats"
+            "the recording misses the first {seconds:.2} s of the sweep, so the response lacks bass; start the \
+             recorder first"
         ));
     }
-    Ok(())
+    let delay_seconds = *delay_frames as f64 / response.sample_rate;
+    if !is_trimmed && delay_seconds > LONG_DELAY_SECONDS {
+        console::warn(format_args!("the response begins with {delay_seconds:.2} s of delay; --trim removes it"));
+    }
+    // Unless another channel did better, a recording that ends too soon looks the same.
+    let is_any_good = snr_db.iter().any(|&db| db >= POOR_SNR_DB);
+    let (deaf, heard): (Vec<_>, Vec<_>) =
+        snr_db.iter().copied().enumerate().partition(|&(_, db)| is_any_good && db < DEAF_SNR_DB);
+    if !deaf.is_empty() {
+        let numbers: Vec<_> = deaf.iter().map(|(channel, _)| channel.to_string()).collect();
+        console::warn(format_args!("the sweep is not heard in channel {}", numbers.join(", ")));
+    }
+    if let Some((channel, db)) = heard.into_iter().filter(|it| it.1 < POOR_SNR_DB).min_by(|a, b| a.1.total_cmp(&b.1)) {
+        console::warn(format_args!(
+            "channel {channel} has a signal-to-noise ratio of only {db:.0} dB; play louder, or use a longer sweep. If \
+             the room still rings when the recording ends, record for longer"
+        ));
+    }
 }

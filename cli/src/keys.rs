@@ -1,6 +1,6 @@
 //! Flags that stand for the `key value` pairs of the plugin's commands, whose values the library checks.
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use vep_responses::Value;
 
 pub type Pair<'a> = (&'static str, Value<'a>);
@@ -40,14 +40,24 @@ macro_rules! pairs {
 pub(crate) use pairs;
 
 pub fn finite(text: &str) -> Result<f64> {
-    let number: f64 = text.trim().parse()?;
+    let number: f64 = text.trim().parse().ok().context("it is not a number")?;
     ensure!(number.is_finite(), "it is not a finite number");
     Ok(number)
 }
 
+/// Such as "-6" or "-6dB".
+pub fn level(text: &str) -> Result<f64> {
+    finite(without_decibels(text).unwrap_or(text))
+}
+
+fn without_decibels(text: &str) -> Option<&str> {
+    let (number, unit) = text.split_at_checked(text.len().checked_sub(2)?)?;
+    unit.eq_ignore_ascii_case("db").then_some(number)
+}
+
 /// A factor such as "0.5", or a level such as "-6dB".
 pub fn factor(text: &str) -> Result<f64> {
-    let factor = match text.to_ascii_lowercase().strip_suffix("db") {
+    let factor = match without_decibels(text) {
         Some(level) => 10f64.powf(finite(level)? / 20.0),
         None => finite(text)?,
     };

@@ -37,7 +37,7 @@ pub struct Arguments {
     pitches: Vec<f64>,
     /// The length of the early part, made of mirror images [default: 0.1, or more if a loudspeaker is far]
     #[arg(long, value_name = "SECONDS", value_parser = finite, allow_negative_numbers = true)]
-    head: Option<f64>,
+    early: Option<f64>,
     /// Join the tail to every response, so that a set alone gives the whole room
     #[arg(long)]
     whole: bool,
@@ -101,8 +101,8 @@ impl Arguments {
         let squared = |to: [f64; 3]| to.iter().zip(self.listener()).map(|(a, b)| (a - b).powi(2)).sum::<f64>();
         let farthest_metres = speakers.iter().map(|speaker| squared(speaker.position).sqrt()).fold(0.0, f64::max);
         let needed = (farthest_metres / METRES_PER_SECOND + EARLY_SECONDS).min(10.0);
-        let seconds = self.head.unwrap_or(USUAL_HEAD_SECONDS.max(needed));
-        ensure!((0.025..=10.0).contains(&seconds), "--head must be 0.025 to 10 seconds, not {seconds}");
+        let seconds = self.early.unwrap_or(USUAL_HEAD_SECONDS.max(needed));
+        ensure!((0.025..=10.0).contains(&seconds), "--early must be 0.025 to 10 seconds, not {seconds}");
         Ok((seconds * f64::from(self.rate)).round() as usize)
     }
 

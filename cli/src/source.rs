@@ -65,7 +65,8 @@ pub struct Shaping {
     reverse: bool,
     /// Remove what comes before the onset, which is 60 dB below the peak, or as in --trim=-30
     #[arg(long, value_name = "DB", num_args = 0..=1, require_equals = true, default_missing_value = "1")]
-    trim: Option<String>,
+    #[arg(value_parser = keys::level)]
+    trim: Option<f64>,
     /// Resample it: 2 is twice as long and an octave lower
     #[arg(long, value_name = "FACTOR")]
     stretch: Option<f64>,
@@ -141,6 +142,10 @@ impl Source {
             && !(first..=last).contains(&&index)
         {
             console::warn(format_args!("index {index} lies outside {first} to {last}, so the nearer end is taken"));
+        }
+        if set.kind() == SetKind::Indexed && self.picking == Picking::default() && set.indices().len() > 1 {
+            let (name, size) = (path.display(), set.indices().len());
+            console::warn(format_args!("{name} holds {size} responses, and the first is taken; --index picks one"));
         }
         let response = Response::new(set.sample_rate(), set.response(aim).map_err(|error| error.in_file(path))?);
         let response = vep_responses::load_samples(response, &options, set.sample_rate());

@@ -31,9 +31,9 @@ pub struct Arguments {
     #[arg(long, value_name = "N")]
     repeats: Option<f64>,
     /// The peak, from full scale [default: -12]
-    #[arg(long, value_name = "DB")]
+    #[arg(long, value_name = "DB", value_parser = keys::level, allow_hyphen_values = true)]
     level: Option<f64>,
-    /// The sample rate, which the recording must have too
+    /// The sample rate, which the response will have too
     #[arg(long, value_name = "HZ", default_value_t = 48_000)]
     rate: u32,
     /// The format of the samples

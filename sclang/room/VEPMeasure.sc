@@ -53,6 +53,10 @@ VEPMeasure {
 			warnings = warnings.add("VEP: the recording clips, in % samples; lower the input's gain or the sweep's level"
 				.format(info[\clipped]))
 		};
+		if((info[\missed] ? 0) > 0) {
+			warnings = warnings.add("VEP: the recording misses the first % s of the sweep, so the response lacks bass"
+				.format(info[\missed]))
+		};
 		if(info[\noisy] == 1) {
 			warnings = warnings.add(("VEP: the signal-to-noise ratio is poor, % dB in channel %; play louder, or raise"
 				+ "duration or repeats. If the room still rings when the recording ends, raise gap")

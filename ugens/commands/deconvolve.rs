@@ -28,7 +28,8 @@ pub(super) fn run(request: &mut Request, id: Id) -> Result<Fields> {
 
     let (noisiest_channel, snr_db) = measured.noisiest();
     let findings = Fields::default()
-        .with("delay", format_args!("{:.6}", measured.delay_frames as f64 / recording.sample_rate()))
+        .with("delay", format_args!("{:.6}", measured.delay_frames as f64 / sweep.sample_rate()))
+        .with("missed", format_args!("{:.3}", measured.missed_seconds.unwrap_or(0.0)))
         .with("repeats", measured.repeats)
         .with("clipped", measured.clipped_samples)
         .with("snr", format_args!("{snr_db:.1}"))

@@ -92,7 +92,7 @@ fn as_table(title: String, channels: &[Vec<Band>]) -> String {
 fn as_json(path: &Path, response: &Response, channels: &[Vec<Band>]) -> Value {
     let band = |band: &Band| {
         json!({
-            "centre": band.centre_hertz,
+            "hertz": band.centre_hertz,
             "edt": band.edt_seconds,
             "t20": band.t20_seconds,
             "t30": band.t30_seconds,

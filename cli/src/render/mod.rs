@@ -75,7 +75,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
     if outcome.peak > 1.0 {
         let harm = if matches!(arguments.format, Format::Float) { "may clip when played" } else { "is clipped" };
-        console::warn(format_args!("the result peaks at {peak_db:+.1} dB and {harm}; lower --wet, or --normalize"));
+        let gains = if *dry == 0.0 { "--wet" } else { "--wet and --dry" };
+        console::warn(format_args!("the result peaks at {peak_db:+.1} dB and {harm}; lower {gains} by that much"));
     }
     Ok(())
 }

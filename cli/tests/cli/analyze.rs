@@ -19,7 +19,7 @@ fn the_table_and_the_json_give_each_channel_its_time() {
         assert!((t30 / seconds - 1.0).abs() < 0.02, "{t30}");
         assert_eq!(rows[channel][3], format!("{t30:.3}"));
     }
-    assert_eq!(found["channels"][0]["octaves"][4]["centre"], 1000);
+    assert_eq!(found["channels"][0]["octaves"][4]["hertz"], 1000);
     assert!(
         found["channels"][2]["broadband"]["t30"].is_null() && rows[2][3] == "-" && table.contains("not measurable")
     );
@@ -55,4 +55,22 @@ fn silence_and_too_many_channels_for_a_plot_are_refused() {
     shell.refuses("analyze silence.wav", &["silence.wav", "silent"]);
     shell.refuses("analyze wide.wav --plot a.png", &["17", "--channels"]);
     shell.run("analyze wide.wav --plot a.png --channels 16");
+}
+
+#[test]
+fn a_folder_gives_its_first_response_and_says_so() {
+    let shell = Shell::new();
+    shell.write("rooms/a.wav", &[[0.01, 0.0, 1.0]]);
+    shell.write("rooms/b.wav", &[[1.0]]);
+    assert!(shell.run("analyze rooms").warnings.contains("rooms holds 2 responses, and the first is taken"));
+    assert_eq!(shell.run("analyze rooms --index 0").warnings, "");
+}
+
+#[test]
+fn a_level_may_carry_its_unit() {
+    let shell = Shell::new();
+    shell.write("room.wav", &[[vec![0.01; 500], decaying_noise(1, 9000).iter().map(|x| 30.0 * x).collect()].concat()]);
+    let frames = |flag: &str| shell.json(&format!("analyze room.wav {flag}"))["frames"].as_u64().unwrap();
+    assert_eq!(frames("--trim=-30dB"), frames("--trim=-30"));
+    assert!(frames("--trim=-30dB") < frames("--trim"));
 }

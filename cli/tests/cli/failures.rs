@@ -49,7 +49,7 @@ fn no_input_is_overwritten_under_any_name() {
         "render take.wav room.wav --file sweep.wav sweep.wav",
         "render take.wav room.conf room.wav",
         "render take.wav room.conf room.conf",
-        "render take.wav row row/1.wav",
+        "render take.wav row --index 0 row/1.wav",
         "render take.wav list.txt row/1.wav",
         "deconvolve take.wav sweep.wav take.wav",
         "deconvolve take.wav sweep.wav sweep.wav",

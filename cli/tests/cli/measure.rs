@@ -27,7 +27,7 @@ fn a_room_comes_back_within_half_a_decibel_in_every_third_octave() {
 fn a_sweep_has_the_rate_length_level_and_band_that_were_asked_for() {
     let shell = Shell::new();
     shell.run(
-        "sweep s.wav --rate 44100 --kind linear --from 1000 --to 3000 --duration 1 --gap 0.5 --repeats 2 --level -6",
+        "sweep s.wav --rate 44100 --kind linear --from 1000 --to 3000 --duration 1 --gap 0.5 --repeats 2 --level -6dB",
     );
     let (channels, rate) = read_wav(shell.path("s.wav"));
     assert_eq!((rate, channels.len(), channels[0].len()), (44_100, 1, 132_300));
@@ -54,16 +54,35 @@ fn the_response_is_trimmed_cut_and_faded_and_its_harmonics_are_written() {
 }
 
 #[test]
-fn clipping_and_noise_are_warned_of() {
+fn clipping_noise_and_bad_timing_are_warned_of() {
     let shell = Shell::new();
     shell.run("sweep sweep.wav --duration 1 --gap 0.5");
     let (played, room) = (shell.read("sweep.wav").remove(0), decaying_noise(1, 9000));
     let clipped = record(&played, &room, -60.0, 2).iter().map(|sample| (3.0 * sample).clamp(-1.0, 1.0)).collect();
-    for (take, warning) in [(clipped, "clips"), (record(&played, &room, -10.0, 2), "signal-to-noise")] {
-        shell.write("take.wav", &[take]);
+    let good = scaled(&record(&played, &room, -60.0, 2), 0.2);
+    for (take, warning) in [
+        (vec![clipped], "clips"),
+        (vec![scaled(&record(&played, &room, -10.0, 2), 0.2)], "signal-to-noise"),
+        (vec![good[9600..].to_vec()], "misses the first 0.20 s"),
+        (vec![good[..49_000].to_vec()], "record for longer"),
+        (vec![good.clone(), vec![0.0], scaled(&noise(3, good.len()), 1e-4)], "not heard in channel 1, 2"),
+        (vec![[vec![0.0; 48_000], good].concat()], "1.00 s of delay; --trim"),
+    ] {
+        shell.write("take.wav", &take);
         let warnings = shell.run("deconvolve take.wav sweep.wav room.wav -y").warnings;
-        assert!(warnings.contains(warning), "{warnings}");
+        assert!(warnings.contains(warning) && warnings.lines().count() == 1, "{warning}: {warnings}");
     }
+    assert_eq!(shell.run("deconvolve take.wav sweep.wav room.wav -y --trim").warnings, "");
+}
+
+#[test]
+fn the_response_has_the_rate_of_the_sweep() {
+    let shell = Shell::new();
+    shell.run("sweep sweep.wav --duration 1 --gap 0.5 --to 18000");
+    shell.run("sweep take.wav --duration 1 --gap 0.5 --to 18000 --rate 96000");
+    let printed = shell.run("deconvolve take.wav sweep.wav room.wav --length 0.25");
+    assert!(printed.results.contains("0.250 s at 48000 Hz"), "{}", printed.results);
+    assert_eq!(read_wav(shell.path("room.wav")).1, RATE);
 }
 
 #[test]
@@ -82,7 +101,6 @@ fn a_silent_recording_and_the_wrong_sweep_are_refused() {
         ("--duration 1.5 --kind linear", "not of this sweep"),
         ("--duration 1.2", "not of this sweep"),
         ("--duration 1.5 --from 100", "not of this sweep"),
-        ("--duration 1.5 --rate 44100", "44100 Hz"),
         ("", "not of this sweep"),
     ] {
         shell.run(&format!("sweep other.wav -y {flags}"));

@@ -92,7 +92,7 @@ fn an_impossible_room_is_refused() {
         ("--speaker a=1,1,1 --speaker A=2,2,2", &["two loudspeakers"]),
         ("--room 0,1,1", &["1 to 1000 m"]),
         ("--reverb 0", &["reverberation time"]),
-        ("--head 5", &["mirror images"]),
+        ("--early 5", &["mirror images"]),
         ("--ears row", &["two channels"]),
     ] {
         shell.refuses(&format!("simulate room {flags}"), causes);

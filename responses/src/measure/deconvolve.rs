@@ -3,20 +3,21 @@
 use std::f64::consts::LN_2;
 
 use super::inverse::Inverse;
-use super::{Excitation, Harmonic, cut, energy, fade, harmonics, recognise, strongest};
+use super::{Excitation, Harmonic, cut, energy, fade, harmonics, recognise, recording, strongest};
 use crate::analysis::{MAX_RANGE_DB, decibels};
 use crate::error::refuse;
 use crate::options::Pair;
-use crate::response::check_finite;
 use crate::{Response, Result, Value};
 
 /// With less than this, T30 cannot be measured.
 pub const POOR_SNR_DB: f64 = 45.0;
 const FULL_SCALE: f32 = 0.999;
-/// Less than the smallest step of a 24-bit converter.
-const SILENT_PEAK: f32 = 1e-7;
+/// A recording may lack this much of the sweep's start, where it only fades in.
+const HARMLESS_SECONDS: f64 = 0.05;
 /// The direct sound is the first within 20 dB of the peak, as in ISO 3382.
 const ARRIVAL_SHARE: f32 = 0.1;
+/// It must also stand out of the noise before it, which hardly ever reaches so many times its median.
+const NOISE_CREST: f32 = 8.0;
 const LONGEST_RISE_SECONDS: f64 = 1.0;
 /// What `trim` leaves before the direct sound.
 const LEAD_SECONDS: f64 = 0.002;
@@ -35,12 +36,15 @@ pub struct Deconvolution {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Measurement {
+    /// At the sweep's sample rate.
     pub response: Response,
     /// Empty unless the sweep is exponential.
     pub harmonics: Vec<Harmonic>,
     pub repeats: usize,
     /// From the start of the recording to the first direct sound, less any silence before the sweep.
     pub delay_frames: i64,
+    /// How much of the sweep had gone by when the recording began, if that matters.
+    pub missed_seconds: Option<f64>,
     /// Of each channel: how far the end of the response lies below its loudest part.
     pub snr_db: Vec<f64>,
     /// Samples of the recording at full scale or beyond.
@@ -72,17 +76,16 @@ impl Deconvolution {
 
     /// Every channel is treated alike, so their relative delay and level stay.
     pub fn run(&self, recording: &Response, played: &Excitation) -> Result<Measurement> {
-        check_recording(recording, played)?;
-        let rate = recording.sample_rate;
+        let channels = recording::prepare(recording, played)?;
+        let rate = played.sample_rate;
         let frames_of = |seconds: f64| (seconds * rate).round() as usize;
-        let mut inverse = Inverse::new(&played.sweep, recording.frames())?;
-        let deconvolve = |channel: &Vec<f32>| {
-            let lags = inverse.apply(channel)?;
+        let mut inverse = Inverse::new(&played.sweep, channels[0].len())?;
+        let deconvolve = |channel: Vec<f32>| {
+            let lags = inverse.apply(&channel)?;
             let envelope = recognise::Envelope::new(&lags, rate);
             Ok((average(lags, played), envelope))
         };
-        let (mut lags, envelopes): (Vec<_>, Vec<_>) =
-            recording.channels.iter().map(deconvolve).collect::<Result<_>>()?;
+        let (mut lags, envelopes): (Vec<_>, Vec<_>) = channels.into_iter().map(deconvolve).collect::<Result<_>>()?;
         let band = inverse.band.clone();
         drop(inverse);
         let peaks: Vec<_> = lags.iter().map(|channel| strongest(channel)).collect();
@@ -154,27 +157,12 @@ impl Deconvolution {
             harmonics,
             repeats: played.repeats,
             delay_frames: first as i64 - zero as i64,
+            missed_seconds: Some(played.sweep.len().saturating_sub(first + played.margin_frames) as f64 / rate)
+                .filter(|&seconds| seconds > HARMLESS_SECONDS),
             snr_db,
             clipped_samples: recording.channels.iter().flatten().filter(|sample| sample.abs() >= FULL_SCALE).count(),
         })
     }
-}
-
-fn check_recording(recording: &Response, played: &Excitation) -> Result<()> {
-    let (rate, sweep_rate) = (recording.sample_rate, played.sample_rate);
-    if rate != sweep_rate {
-        refuse!("the recording has a sample rate of {rate} Hz, but the sweep {sweep_rate} Hz; convert one of them");
-    }
-    check_finite(&recording.channels, 0)?;
-    if recording.peak() < SILENT_PEAK {
-        refuse!("the recording is silent");
-    }
-    let needed = played.sounding_frames + (played.repeats - 1) * played.period_frames;
-    if recording.frames() < needed {
-        let [has, needs] = [recording.frames(), needed].map(|frames| frames as f64 / rate);
-        refuse!("the recording lasts {has:.2} s, but the sweep {needs:.2} s: it is cut short, or not of this sweep");
-    }
-    Ok(())
 }
 
 /// Averaging after the deconvolution needs no knowledge of the delay.
@@ -195,9 +183,16 @@ fn stands_out(samples: &[f32], peak: f32) -> bool {
 
 /// Walks back from the peak for as long as loud samples follow each other within `gap_frames`.
 fn arrival(samples: &[f32], (top, peak): (usize, f32), gap_frames: usize, longest_frames: usize) -> usize {
-    let loud =
-        (top.saturating_sub(longest_frames)..top).rev().filter(|&frame| samples[frame].abs() > ARRIVAL_SHARE * peak);
+    let threshold = (ARRIVAL_SHARE * peak).max(NOISE_CREST * median_magnitude(&samples[..top]));
+    let loud = (top.saturating_sub(longest_frames)..top).rev().filter(|&frame| samples[frame].abs() > threshold);
     loud.fold(top, |first, frame| if first - frame <= gap_frames { frame } else { first })
+}
+
+/// From an even sample of them.
+fn median_magnitude(samples: &[f32]) -> f32 {
+    let mut some: Vec<_> = samples.iter().step_by(samples.len() / 4096 + 1).map(|sample| sample.abs()).collect();
+    some.sort_by(f32::total_cmp);
+    some.get(some.len() / 2).copied().unwrap_or(0.0)
 }
 
 fn snr_db(samples: &[f32], signal_frames: usize) -> f64 {

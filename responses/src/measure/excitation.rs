@@ -23,6 +23,8 @@ pub struct Excitation {
     pub(super) sample_rate: f64,
     /// The silence before the first copy.
     pub(super) lead_frames: usize,
+    /// From the start of `sweep` until it is heard.
+    pub(super) margin_frames: usize,
     /// From the start of `sweep` until it falls silent.
     pub(super) sounding_frames: usize,
     pub(super) period_frames: usize,
@@ -63,6 +65,7 @@ impl Excitation {
             sweep: limits::copied(&samples[lead_frames..samples.len().min(end + margin)])?,
             sample_rate: played.sample_rate,
             lead_frames,
+            margin_frames: first - lead_frames,
             sounding_frames: end - lead_frames,
             period_frames: period.unwrap_or(0),
             repeats,

@@ -5,6 +5,7 @@ mod excitation;
 mod harmonics;
 mod inverse;
 mod recognise;
+mod recording;
 mod sweep;
 
 use std::ops::Range;

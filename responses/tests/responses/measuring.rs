@@ -1,7 +1,7 @@
 //! Sweeps and their deconvolution.
 
 use crate::support::assert_refused;
-use vep_harness::{convolve, decaying_noise, impulse, noise, peak, sine, third_octave_error_db};
+use vep_harness::{assert_close, convolve, decaying_noise, impulse, noise, peak, sine, third_octave_error_db, widen};
 use vep_responses::measure::{Deconvolution, Excitation, Measurement, POOR_SNR_DB, Sweep};
 use vep_responses::{Response, Result, Value};
 
@@ -119,6 +119,52 @@ fn a_dithered_sweep_on_one_of_two_channels_is_as_good_as_a_clean_one() {
 }
 
 #[test]
+fn a_recording_at_another_rate_gives_the_same_room() {
+    // An echo after 10 ms lies on a whole frame at each of these rates.
+    let echoes = |rate: usize| [delayed(rate / 100, &[0.5]), delayed(rate / 100 - 1, &[0.25])].concat();
+    let keys = [("duration", "1.5"), ("gap", "0.6"), ("to", "19000"), ("repeats", "2")];
+    for rate in [44_100, 96_000] {
+        let mut same = Sweep::default();
+        keys.iter().for_each(|(key, value)| same.set(key, Value::Text(value)).unwrap());
+        let heard = record(&same.samples(rate as f64).unwrap(), &echoes(rate), -60.0, 2);
+        let played = Excitation::new(&Response::new(RATE, vec![sweep(&keys)])).unwrap();
+        let measured = Deconvolution::default().run(&Response::new(rate as f64, vec![heard]), &played).unwrap();
+        let error = third_octave_error_db(&measured.response.channels[0], &echoes(48_000));
+        assert!(error < 0.1, "{rate}: {error} dB");
+        assert_eq!((measured.response.sample_rate, measured.repeats), (RATE, 2));
+        assert!((measured.delay_frames - 480).abs() <= 1, "{rate}: {}", measured.delay_frames);
+    }
+}
+
+#[test]
+fn an_offset_changes_neither_the_response_nor_the_distortion() {
+    let played = sweep(&[]);
+    let clean = record(&played, &delayed(300, &decaying_noise(1, 9000)), -80.0, 2);
+    let shifted = clean.iter().map(|sample| sample + 0.05).collect();
+    let [clean, shifted] = [clean, shifted].map(|heard| deconvolve(&played, vec![heard], &[]).unwrap());
+    assert_close(&shifted.response.channels[0], &widen(&clean.response.channels[0]), -90.0);
+    assert!((shifted.harmonics[0].level_db - clean.harmonics[0].level_db).abs() < 0.1);
+}
+
+#[test]
+fn a_recording_that_starts_late_says_how_much_of_the_sweep_it_missed() {
+    let played = delayed(24_000, &sweep(&[]));
+    let heard = record(&played, &decaying_noise(1, 9000), -60.0, 2);
+    let missed = |start: usize| deconvolve(&played, vec![heard[start..].to_vec()], &[]).unwrap().missed_seconds;
+    assert_eq!([missed(0), missed(20_000)], [None, None]);
+    assert!((missed(24_000 + 14_400).unwrap() - 0.3).abs() < 0.01);
+}
+
+#[test]
+fn noise_is_not_taken_for_the_direct_sound() {
+    let (played, room) = (sweep(&[]), delayed(3000, &decaying_noise(1, 9000)));
+    for (seed, noise_db) in (0..).zip([-20.0, -15.0, -10.0, -5.0]) {
+        let measured = deconvolve(&played, vec![record(&played, &room, noise_db, 2 + seed)], &[]).unwrap();
+        assert!((measured.delay_frames - 3000).abs() < 48, "{noise_db} dB: {}", measured.delay_frames);
+    }
+}
+
+#[test]
 fn length_and_fade_shape_the_end() {
     let played = sweep(&[]);
     let recording = vec![record(&played, &decaying_noise(1, 20_000), -60.0, 2)];
@@ -140,6 +186,7 @@ fn a_bad_recording_is_refused_with_its_cause() {
     broken[9] = f32::NAN;
     for (recording, cause) in [
         (vec![0.0; played.len()], "silent"),
+        (vec![-0.01; played.len()], "silent"),
         (noise(3, played.len()), "not in the recording"),
         (impulse(40_000, played.len()), "not of this sweep"),
         (through(&[("kind", "linear")]), "not of this sweep"),

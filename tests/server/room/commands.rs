@@ -95,7 +95,9 @@ fn a_score_deconvolves_files_of_another_rate() {
     let render = score.send(vep!("deconvolve", 7, 1, 2)).send(vep!("write", 7, folder.join("room.wav"))).render(1, 64);
     render.console.assert_clean();
     assert!(
-        render.console.contains("sourceRate=96000") && render.console.contains("delay=0.0104"),
+        render.console.contains("sourceRate=96000")
+            && render.console.contains("delay=0.0104")
+            && render.console.contains("missed=0.000"),
         "{}",
         render.console
     );
