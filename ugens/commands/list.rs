@@ -38,6 +38,9 @@ fn names_in(folder: &Path) -> Result<Vec<PathBuf>> {
         let names = path.read_dir()?.flatten().map(|item| PathBuf::from(item.file_name()));
         std::io::Result::Ok(names.filter(|name| !name.as_os_str().as_encoded_bytes().starts_with(b".")))
     };
+    if folder.is_file() {
+        return Err(Error::file(folder, "is a file, not a folder").into());
+    }
     let own = visible(folder).map_err(|error| Error::io(folder, &error))?;
     let all = own.flat_map(|name| {
         let inner = visible(&folder.join(&name)).into_iter().flatten();

@@ -66,7 +66,7 @@ fn replies_hold_all_figures_and_names_and_failures_change_nothing() {
         (vep!("decayCurve", 1, 2, 0, 440), "not 440"),
         (vep!("write", 1, "many"), "many: cannot write: it is a folder"),
         (vep!("write", 1, "hall.flac"), "only WAV"),
-        (vep!("list", "hall.wav"), "hall.wav: "),
+        (vep!("list", "hall.wav"), "hall.wav: is a file, not a folder"),
     ] {
         let reply = ask(&mut server, command);
         assert!(reply.contains(" failed ") && reply.contains(cause), "{cause}: {reply}");

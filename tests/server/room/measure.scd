@@ -54,6 +54,15 @@ measure = finish.(0, 0, "~/silent.wav", short);
 room.deconvolve(sweeps[1], sweeps[0], onError: { |text| cause = text });
 s.sync;
 ~check.(cause.contains("not of this sweep") and: { room.numFrames == 14400 }, "the wrong sweep is an error, and changes nothing");
+// A recording that starts 0.1 s into the sweep.
+sweeps = sweeps.add(Buffer.alloc(s, sweeps[1].numFrames));
+s.sync;
+sweeps[1].copyData(sweeps[2], 0, 4800);
+s.sync;
+result = VEPKernel.deconvolve(s, sweeps[2], sweeps[1]);
+s.sync;
+~check.((result.info[\missed] - 0.1).abs < 0.005, "it finds the late start:" + result.info);
+result.free;
 sweeps.do(_.free);
 
 finish.(0, 0, nil, (duration: 0));

@@ -25,8 +25,15 @@ fn a_measured_convolution_comes_back_and_every_failure_cleans_up() {
         }
     }
     let complaints = console.complaints();
-    let causes =
-        ["its folder does not exist", "is silent", "not of this sweep", "duration must be", "clips", "is poor"];
+    let causes = [
+        "its folder does not exist",
+        "is silent",
+        "not of this sweep",
+        "misses the first",
+        "duration must be",
+        "clips",
+        "is poor",
+    ];
     assert_eq!(complaints.len(), causes.len(), "{console}");
     causes.iter().for_each(|cause| assert!(complaints.iter().any(|line| line.contains(cause)), "{cause}: {console}"));
     assert!(files_under(sclang.folder()).iter().all(|path| path.extension() != Some("part".as_ref())));
