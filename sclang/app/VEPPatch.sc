@@ -20,9 +20,12 @@ VEPPatch {
 
 	// Makes every node, with the clock and the sound paused. Each element is one bundle.
 	prepareBundles { |target, startSeconds, levels|
-		var startBlock = this.blockAt(startSeconds);
+		var startBlock = this.blockAt(startSeconds), pause;
 		#group, clock, clockGroup, cueGroup, soundGroup = { nextNode.value } ! 5;
 		meters = IdentityDictionary.new;
+		// Groups, because scsynth leaves a synth paused that is paused and resumed before its first block.
+		// And after each new synth, because supernova pauses only those that a group holds at the time.
+		pause = ['/n_run', clockGroup, 0, soundGroup, 0];
 		^[[
 			['/g_new', group, 0, target],
 			['/c_set', this.prClockBus, -1, this.prLfeGateBus, 0],
@@ -31,10 +34,9 @@ VEPPatch {
 				tracker: ids[\trackerBus], out: this.prHeadBus, x: this.prLimits(\xSpec), y: this.prLimits(\ySpec)
 			]),
 			['/g_new', clockGroup, 1, group, cueGroup, 1, group, soundGroup, 1, group],
-			// Groups, because a synth that is paused and resumed before its first block stays paused.
-			['/n_run', clockGroup, 0, soundGroup, 0],
-			this.prSynth(\vep_clock, clock, clockGroup, [out: this.prClockBus, startBlock: startBlock])
-		]] ++ this.prSoundMessages(this.secondsAt(startBlock), levels).collect([_])
+			this.prSynth(\vep_clock, clock, clockGroup, [out: this.prClockBus, startBlock: startBlock]),
+			pause
+		]] ++ this.prSoundMessages(this.secondsAt(startBlock), levels).collect([_, pause])
 	}
 
 	startMessage { ^['/n_run', clockGroup, 1, soundGroup, 1] }
