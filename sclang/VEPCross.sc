@@ -21,4 +21,9 @@ VEPTransient : UGen {
 	*kr { |in, threshold = 7, release = 0.3, floor = 0.5, minTime = 0.05, mul = 1, add = 0|
 		^this.multiNew('control', in, threshold, release, floor, minTime).madd(mul, add)
 	}
+
+	init { |... theInputs|
+		VEPServer.prCheckAll;
+		inputs = theInputs
+	}
 }

@@ -68,16 +68,14 @@ VEPKernel : VEPResource {
 			^this.prRefuse(onError, "VEPKernel: % samples do not divide into % channels".format(samples.size, numChannels))
 		};
 		case
-			{ server.serverRunning.not } { this.prLoad(\read, [], action, onError) }
+			{ server.hasBooted.not } { this.prLoad(\read, [], action, onError) }
 			{ server.isLocal } { this.prLoadThroughFile(samples, numChannels, action, onError, options) }
 			{ this.prLoadThroughBuffer(samples, numChannels, action, onError, options) }
 	}
 
 	deconvolve { |recording, sweep, action, onError, options|
-		this.prLoad(\deconvolve, this.prDeconvolveArgs(recording, sweep, options), {
-			info !? { VEPMeasure.prWarnings(info).do(_.warn) };
-			action.value(this)
-		}, onError)
+		this.prLoad(\deconvolve, this.prDeconvolveArgs(recording, sweep, options), action, onError,
+			onReply: { |result| VEPMeasure.prWarnings(result).do(_.warn) })
 	}
 
 	deconvolveMsg { |recording, sweep, completionMessage, options|

@@ -64,13 +64,13 @@ VEPResource {
 		stream << this.class.name << "(" << ([id] ++ state ++ (path !? { [path] })).join(", ") << ")"
 	}
 
-	// For subclasses. `action` gets this resource, and `onError` the cause and this resource.
-	prLoad { |command, args, action, onError, source|
+	// For subclasses. `action` gets this resource, `onError` the cause and this resource, and `onReply` the reply's keys.
+	prLoad { |command, args, action, onError, source, onReply|
 		var link = VEPServer(server);
 		link.prObstacle !? { |obstacle| ^this.prRefuse(onError, obstacle) };
 		this.prRevive;
 		numLoads = numLoads + 1;
-		link.prSend([command, id] ++ args, { path = source; action.value(this) }, { |cause|
+		link.prSend([command, id] ++ args, { |result| path = source; onReply.value(result); action.value(this) }, { |cause|
 			if(link.prIsSilence(cause).not) { numLoads = numLoads - 1 };
 			link.prFail(onError, cause, this)
 		}, check: if(numLoads == 1) { [\query, id] })
@@ -92,8 +92,9 @@ VEPResource {
 	// Has a command fill a new buffer, and gives `action` its channels. `makeArgs` gets the buffer's number.
 	prFetch { |numFrames, numChannels, makeArgs, action, onError|
 		var buffer, link = VEPServer(server);
+		var abandon = { CmdPeriod.remove(abandon); buffer.free };
 		var deliver = { |samples|
-			buffer.free;
+			abandon.value;
 			action.value(numChannels.collect { |channel|
 				FloatArray.fill(numFrames, { |frame| samples[frame * numChannels + channel] })
 			}, this)
@@ -101,6 +102,8 @@ VEPResource {
 		this.prObstacle !? { |obstacle| ^this.prRefuse(onError, obstacle) };
 		buffer = Buffer.alloc(server, numFrames, numChannels);
 		this.prAsk(makeArgs.value(buffer.bufnum), {
+			// Cmd-period ends the routine that brings the samples.
+			CmdPeriod.add(abandon);
 			if(server.isLocal) {
 				buffer.loadToFloatArray(action: deliver)
 			} {

@@ -26,6 +26,8 @@ const SEEK_SET: c_int = 0;
 const FORMAT_TYPE_MASK: c_int = 0x0FFF_0000;
 const FORMAT_OGG: c_int = 0x20_0000;
 const FORMAT_MPEG: c_int = 0x23_0000;
+/// libsndfile's own limit.
+pub(crate) const MAX_FILE_CHANNELS: usize = 1024;
 const UNKNOWN_LENGTH: i64 = i64::MAX;
 
 /// Samples decoded at a time: they stay in the cache while they are deinterleaved.
@@ -69,7 +71,10 @@ fn last_error(file: Option<&SoundFile>) -> Option<String> {
         // SAFETY: every error number gives a static string that ends in NUL.
         let text = unsafe { CStr::from_ptr(sf_error_number(number)) }.to_string_lossy();
         let text = text.trim_start_matches("Error : ");
-        text.trim_end_matches(['.', ' ', '\n']).to_owned()
+        match text.trim_end_matches(['.', ' ', '\n']) {
+            "Too many channels specified" => format!("it has more channels than the limit of {MAX_FILE_CHANNELS}"),
+            text => text.to_owned(),
+        }
     })
 }
 

@@ -3,10 +3,9 @@
 use std::path::Path;
 
 use crate::format::has_extension;
+use crate::sound_file::MAX_FILE_CHANNELS;
 use crate::{Draft, Error, Response, Result};
 
-/// The most that libsndfile reads back.
-const MAX_CHANNELS: usize = 1024;
 const HEADER_BYTES: u64 = 94;
 const BATCH_FRAMES: usize = 4096;
 /// Names that promise another format.
@@ -49,10 +48,10 @@ impl WavWriter {
         if has_extension(path, OTHER_EXTENSIONS) {
             return Err(Error::file(path, "only WAV can be written; end the name in .wav"));
         }
-        if !(1..=MAX_CHANNELS).contains(&channels) {
+        if !(1..=MAX_FILE_CHANNELS).contains(&channels) {
             return Err(Error::file(
                 path,
-                format_args!("a sound file holds 1 to {MAX_CHANNELS} channels, not {channels}"),
+                format_args!("a sound file holds 1 to {MAX_FILE_CHANNELS} channels, not {channels}"),
             ));
         }
         let sample_rate = sample_rate.round() as u32;

@@ -85,6 +85,7 @@ fn input_past_each_limit_is_refused_with_that_limit() {
         ("An id", vep!("read", 16_777_217, one)),
         ("Channels of a response", vep!("read", 1, wide, "file", wide, "file", wide, "file", wide, "file", one)),
         ("Channels of a response", vep!("read", 1, one, "channels", "0,".repeat(4097))),
+        ("Channels of one sound file", vep!("read", 1, "too-wide.wav")),
         ("Frames of a response", vep!("read", 1, "long/0.wav")),
         ("Frames of a response", vep!("readSet", 1, "long")),
         ("Frames of a response", vep!("read", 1, one, "predelay", 1399)),
@@ -130,7 +131,6 @@ fn input_past_each_limit_is_refused_with_that_limit() {
     assert!(past.iter().all(|case| rows().iter().any(|row| (row.0, row.2) == (case.0, "Refused"))));
     faults.extend(at.map(&mut ask).into_iter().filter(|reply| !reply.contains(" ok ")));
     for (command, cause) in [
-        (vep!("read", 1, "too-wide.wav"), "Too many channels"),
         (vep!("readSet", 1, "hollow.sofa"), "claims the shape [1000000, 2, 1000]"),
         (vep!("readSet", 1, ".", "memory", 2e9), "memory must be"),
         (vep!("read", 1, one, "gain", 2e12), "gain must be"),

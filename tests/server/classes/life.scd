@@ -20,6 +20,12 @@ s.listSendMsg(other.readMsg(~left, completionMessage: { |kernel| kernel.queryMsg
 2.do { s.sync };
 ~check.(other.numFrames == 3000 and: { other.info[\peakGain].notNil }, "messages sent by hand update it");
 
+info = s.bufferAllocator.blocks.size;
+other.getSamples({});
+s.sync;
+CmdPeriod.run;
+~check.(s.bufferAllocator.blocks.size == info, "Cmd-period leaves no buffer of a fetch behind");
+
 id = other.id;
 other.free.free;
 VEPKernel.read(s, "missing.wav", onError: { |cause, failed| failed.free });

@@ -63,7 +63,7 @@ s.quit;
 ~waitUntil.({ log.size == 2 and: { pid.pidRunning.not } }, "the server to quit");
 ~check.(log.every { |entry| entry.value == \failed }, "quitting fails what still waits:" + log);
 
-ServerBoot.add({ early = VEPKernel.read(s, ~hall) }, s);
+ServerBoot.add({ early = [VEPKernel.read(s, ~hall), VEPKernel.loadCollection(s, [1, 0.5])] }, s);
 s.bootSync;
 s.sync;
-~check.(early.isLoaded, "a kernel loads in a ServerBoot action")
+~check.(early.every(_.isLoaded), "kernels load in a ServerBoot action")

@@ -2,7 +2,7 @@
 var lines = [], add = { |subject, items| lines = lines.add(subject ++ ":" + items.join(", ")) };
 var isOurs = { |class| class.filenameSymbol.asString.contains("/Extensions/VEP/") };
 var help = { |class| File.readAllString(Platform.userExtensionDir +/+ "VEP/HelpSource/Classes/%.schelp".format(class.name)) };
-var isPublic = { |class| help.(class).contains("Parts of the installation\n").not };
+var isPublic = { |class| help.(class).contains(">Parts of the ").not };
 var privateNames = { |class, isClassSide|
 	var sections = help.(class).toLower.replace("instancemethods::", "\f").split($\f);
 	(sections[isClassSide.not.binaryValue] ? "").findRegexp("(?<=^private::)[^\n]*").collect(_[1]).join(",").reject(_.isSpace).split($,)
