@@ -123,7 +123,8 @@ fn input_past_each_limit_is_refused_with_that_limit() {
     let mut faults = Vec::new();
     for (subject, limit, _) in rows().into_iter().filter(|row| row.2 == "Refused") {
         let replies = Vec::from_iter(past.iter().filter(|case| case.0 == subject).map(|case| ask(case.1.clone())));
-        let names_it = |reply: &String| reply.contains(" failed ") && reply.split([' ', ',']).any(|word| word == limit);
+        let names_it =
+            |reply: &String| reply.contains(" failed ") && reply.split([' ', ',', ')']).any(|word| word == limit);
         if replies.is_empty() || !replies.iter().all(names_it) {
             faults.push(format!("{subject}, {limit}: {replies:?}"));
         }
