@@ -16,8 +16,9 @@ VEPOfflineServer {
 		var stem = "%.%-%".format(path, thisProcess.pid, UniqueID.next);
 		var scorePath = stem ++ ".osc", logPath = stem ++ ".log", partPath = stem ++ ".part";
 		var extension = path.splitext[1].asString.toLower.asSymbol;
+		// Offline, supernova runs each bundle a block later than scsynth, and a render must not depend on the server.
 		var command = [
-			Score.program, options.asOptionsString(0).replace("-u 0", ""),
+			Score.program.replace("supernova", "scsynth"), options.asOptionsString(0).replace("-u 0", ""),
 			"-N", VEPText.shellWord(scorePath), "_", VEPText.shellWord(partPath), sampleRate.asInteger,
 			(aif: "AIFF", aiff: "AIFF", caf: "CAF", w64: "W64", rf64: "RF64")[extension] ? "WAV", sampleFormat,
 			">", VEPText.shellWord(logPath), "2>&1"

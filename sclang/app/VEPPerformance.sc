@@ -3,7 +3,7 @@ VEPPerformance {
 	// Time for the first sets to load the head's direction, and for the sound to fade out.
 	classvar warmUpSeconds = 0.1, fadeOutSeconds = 0.1;
 	var vep, patch, <position, onStart, onEnd;
-	var pool, conductor, responders, <levels, isOnServer = false, isStarting = false, isOver = false;
+	var pool, conductor, responders, <levels, isOnServer = false, isStarting = false, isOver = false, hasNodes = true;
 
 	*new { |vep, patch, startSeconds, gains, onStart, onEnd|
 		^super.newCopyArgs(vep, patch, startSeconds, onStart, onEnd).prInit(gains)
@@ -29,6 +29,7 @@ VEPPerformance {
 	free {
 		this.prDetach;
 		this.prSendQuietly(['/n_free', patch.group]);
+		hasNodes = false;
 		pool.releaseAll;
 	}
 
@@ -43,7 +44,7 @@ VEPPerformance {
 		responders = [
 			// Others may free the group, as s.freeAll does. An end before its start is that of an earlier node with its number.
 			'/n_go' -> { |message| if(message[1] == patch.group) { isOnServer = true } },
-			'/n_end' -> { |message| if(isOnServer and: { message[1] == patch.group }) { vep.prAbort } },
+			'/n_end' -> { |message| if(isOnServer and: { message[1] == patch.group }) { hasNodes = false; vep.prAbort } },
 			'/vep/clock' -> { |message| if(message[1] == patch.clock) { this.prTick(patch.secondsAt(message[3])) } },
 			'/vep/level' -> { |message| patch.meters[message[1]] !? { |meter| levels[meter] = message[3, 5..] } },
 			'/vep/cue' -> { |message| if(message[2] == patch.cueReplyID and: { message[4] > message[3] }) { this.prLate(message) } }
@@ -54,8 +55,10 @@ VEPPerformance {
 
 	prSend { |message| vep.server.listSendMsg(message) }
 
-	// For nodes that may have been freed already.
-	prSendQuietly { |message| if(vep.server.serverRunning) { vep.server.sendBundle(nil, ['/error', -1], message) } }
+	// For nodes that may have been freed already. supernova complains in spite of /error.
+	prSendQuietly { |message|
+		if(hasNodes and: { vep.server.serverRunning }) { vep.server.sendBundle(nil, ['/error', -1], message) }
+	}
 
 	prDetach {
 		isOver = true;

@@ -36,7 +36,7 @@ fn valgrind_finds_no_error_or_leak_of_ours() {
     let is_a_name = |record: &&str| {
         let allocator = record.lines().find(|line| line.contains(" 0x") && !line.contains("vgpreload"));
         record.contains(" lost in ")
-            && record.contains("Plugin>::load")
+            && record.contains(": load (in ")
             && allocator.is_some_and(|line| line.ends_with("/supernova)"))
     };
     let ours: Vec<_> = render.console.split("== \n").filter(is_ours).filter(|record| !is_a_name(record)).collect();
