@@ -4,6 +4,7 @@
 //! shares with them. They are compiled in, not measured at run time, so that renders repeat.
 
 use crate::fft::{COLUMN_STEP_BINS, Fft};
+use crate::plan::Span;
 use crate::vector::MAX_ROW_BINS;
 
 pub(crate) type Nanos = f32;
@@ -13,8 +14,16 @@ pub(crate) const STAGE_QUANTUM: Nanos = 25.0;
 /// Beginning a period. All stages do that in the same block now and then, so it must be charged.
 pub(crate) const JOB: Nanos = 500.0;
 /// Making, delivering and dropping one piece of a job.
-pub(crate) const PIECE: Nanos = 100.0;
+pub(crate) const PIECE: Nanos = 200.0;
 pub(crate) const COLUMN_STEP: Nanos = 0.45 * COLUMN_STEP_BINS as Nanos;
+
+/// A term that sums for two periods, against one that sums for one.
+pub(crate) const DOUBLE_TERM: Nanos = 1.3;
+
+/// Whether a tail gains by summing a period early; see `stage::carry`.
+pub(crate) fn is_worth_carrying(span: Span) -> bool {
+    span.size >= 256 && span.partitions >= 4
+}
 
 /// Copying samples into or out of a spectrum.
 pub(crate) fn copy(bins: usize) -> Nanos {

@@ -66,7 +66,9 @@ impl Span {
     fn cost_per_frame(&self, grid: Grid, shape: Shape) -> Nanos {
         let is_tail = self.size > grid.quantum();
         let transform = cost::transform(&grid.fft(self.size)) + if is_tail { cost::PIECE } else { 0.0 };
-        let products = (shape.cells * self.partitions) as Nanos * cost::multiply_add(self.size, self.size);
+        let all = self.partitions as Nanos;
+        let terms = if is_tail && cost::is_worth_carrying(*self) { 0.5 * (cost::DOUBLE_TERM * all + 1.0) } else { all };
+        let products = shape.cells as Nanos * terms * cost::multiply_add(self.size, self.size);
         (shape.transforms as Nanos * transform + products) / self.size as Nanos
             + cost::STAGE_QUANTUM / grid.quantum() as Nanos
     }

@@ -2,8 +2,9 @@
 //! files what the pieces produce. When and where they run is the job's concern.
 
 use super::Context;
+use super::carry::Carry;
 use super::piece::{Piece, Product, Work};
-use super::render::Render;
+use super::render::{Order, Render, Sound};
 use super::transform::Transform;
 use crate::cost::Nanos;
 use crate::fade::{Fader, Layer};
@@ -47,12 +48,13 @@ pub(super) struct Desk {
     window_end: Time,
     /// The next period of each distinct output.
     pub(super) rendered: List<Option<Buffer<f32>>>,
+    carries: List<Option<Carry>>,
 }
 
 impl Desk {
     pub(super) fn new(fft: Fft, inputs: usize) -> Result<Self, OutOfMemory> {
         let history = Shared::in_pool(History { inputs, spectra: List::new() })?;
-        Ok(Self { fft, fader: Fader::silent(), history, window_end: 0, rendered: List::new() })
+        Ok(Self { fft, fader: Fader::silent(), history, window_end: 0, rendered: List::new(), carries: List::new() })
     }
 
     /// Lists the transforms of the period that begins now.
@@ -87,12 +89,11 @@ impl Desk {
     /// Lists the renders, which need all the transforms.
     pub(super) fn list_renders(&mut self, context: &Context, tasks: &mut List<Task>) -> Result<(), OutOfMemory> {
         self.rendered.clear();
-        if self.fader.layers().next().is_none() {
-            return Ok(());
-        }
-        self.rendered.resize_with(self.fader.distinct_outputs(context.outputs), || None)?;
-        (0..self.rendered.len()).try_for_each(|output| {
-            tasks.push(Task { subject: Subject::Output(output), cost: Render::cost(&self.fft, &self.fader, output) })
+        let outputs = self.fader.layers().next().map_or(0, |_| self.fader.distinct_outputs(context.outputs));
+        self.rendered.resize_with(outputs, || None)?;
+        self.carries.resize_with(outputs, || None)?;
+        (0..outputs).try_for_each(|output| {
+            tasks.push(Task { subject: Subject::Output(output), cost: self.order(output).cost() })
         })
     }
 
@@ -109,7 +110,7 @@ impl Desk {
                 let first_tap = lazy.span.first_tap + partition * lazy.span.size;
                 Work::Transform(Transform::of_partition(self.fft, lazy.taps.clone(), channel, first_tap)?)
             }
-            Subject::Output(output) => Work::Render(Render::new(self.fft, self.history.clone(), &self.fader, output)?),
+            Subject::Output(output) => Work::Render(Render::new(&self.order(output), self.history.clone())?),
         };
         Ok(Piece::new(work, task.cost))
     }
@@ -124,10 +125,20 @@ impl Desk {
                 let lazy = self.lazy_mut(slot).expect("no render shares a part before it is complete");
                 lazy.spectra[index] = spectrum.map(Buffer::freeze);
             }
-            (Subject::Output(output), Product::Samples(samples)) => self.rendered[output] = samples,
+            (Subject::Output(output), Product::Sound(None)) => self.carries[output] = None,
+            (Subject::Output(output), Product::Sound(Some(Sound { samples, early_sums }))) => {
+                self.rendered[output] = Some(samples);
+                self.carries[output] =
+                    early_sums.and_then(|sums| Carry::new(&self.fader.layer(0)?.part, sums.freeze()));
+            }
             _ => unreachable!("a piece is made for its task"),
         }
         Ok(())
+    }
+
+    fn order(&self, output: usize) -> Order<'_> {
+        let period = (self.window_end >> self.fft.size().ilog2()) as usize;
+        Order { fft: self.fft, fader: &self.fader, carry: self.carries[output].as_ref(), output, period }
     }
 
     /// Makes every spectrum a period older, and returns the depth before. The history never

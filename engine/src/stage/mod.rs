@@ -1,5 +1,6 @@
 //! The stages of a convolver: one for each partition size, and the direct form before them.
 
+mod carry;
 mod desk;
 mod direct;
 mod head;

@@ -3,7 +3,7 @@
 //! A piece owns all that it writes and shares only what is immutable. So a worker that stalls
 //! on one can be left behind, and the same piece made again gives the same bits.
 
-use super::render::Render;
+use super::render::{Render, Sound};
 use super::transform::Transform;
 use crate::cost::Nanos;
 use crate::memory::Buffer;
@@ -23,7 +23,7 @@ pub(crate) struct Piece {
 /// What a finished piece made. `None` is silence.
 pub(super) enum Product {
     Spectrum(Option<Buffer<Group>>),
-    Samples(Option<Buffer<f32>>),
+    Sound(Option<Sound>),
 }
 
 impl Piece {
@@ -57,7 +57,7 @@ impl Piece {
     pub(super) fn into_product(self) -> Product {
         match self.work {
             Work::Transform(transform) => Product::Spectrum(transform.into_spectrum()),
-            Work::Render(render) => Product::Samples(render.into_samples()),
+            Work::Render(render) => Product::Sound(render.into_sound()),
         }
     }
 }

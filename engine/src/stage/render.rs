@@ -1,12 +1,13 @@
 //! The piece that makes one period of one output: multiply-add, inverse transform and fade.
 
+use super::carry::{self, Carry, Strips};
 use super::desk::History;
 use crate::cost::{self, Nanos};
 use crate::fade::{Fader, Layer, MAX_LAYERS, Ramp};
 use crate::fft::Fft;
 use crate::memory::{Buffer, OutOfMemory, Shared};
 use crate::part::TailPart;
-use crate::vector::{Group, Term};
+use crate::vector::{Group, SILENT_ROW, Term};
 use arrayvec::ArrayVec;
 
 const TERMS_PER_STEP: usize = 6;
@@ -14,16 +15,61 @@ const TERMS_PER_STEP: usize = 6;
 /// The next step for the layer in hand. A row is transformed while its sum is still in the cache.
 #[derive(Clone, Copy)]
 enum Step {
-    Multiply { row: usize, cell: usize, index: usize, fresh: bool },
-    InverseRow(usize),
+    BeginLayer,
+    Multiply(Strips, Place),
+    InverseRow { strips: Strips, row: usize, next_strip: usize },
     InverseColumns(usize),
     Emit(usize),
 }
 
-impl Step {
-    const fn first_of_row(row: usize) -> Self {
-        Self::Multiply { row, cell: 0, index: 0, fresh: true }
+/// Where the multiply-add of a strip stands.
+#[derive(Clone, Copy)]
+struct Place {
+    strip: usize,
+    cell: usize,
+    index: usize,
+    fresh: bool,
+}
+
+impl Place {
+    const fn first_of(strip: usize) -> Self {
+        Self { strip, cell: 0, index: 0, fresh: true }
     }
+}
+
+/// What an output's render starts from.
+pub(super) struct Order<'a> {
+    pub(super) fft: Fft,
+    pub(super) fader: &'a Fader<TailPart>,
+    pub(super) carry: Option<&'a Carry>,
+    pub(super) output: usize,
+    pub(super) period: usize,
+}
+
+impl Order<'_> {
+    /// A fade has enough to do, and only uses up the carry that is there.
+    fn makes_carry(&self) -> bool {
+        self.fader.slots() == 1 && self.fader.layer(0).is_some_and(|layer| carry::carries(&layer.part))
+    }
+
+    pub(super) fn cost(&self) -> Nanos {
+        let layer_cost = |Layer { part, routing }: &Layer<TailPart>| {
+            let stored = || routing.cells(self.output).iter().map(|(_, channel)| part.stored(channel));
+            let all = stored().sum::<usize>() as Nanos;
+            let in_turn = if self.makes_carry() { cost::DOUBLE_TERM * all } else { all };
+            let is_carried = self.carry.is_some_and(|carry| carry.sums_of(part).is_some());
+            let out_of_turn = if is_carried { stored().filter(|&count| count > 0).count() as Nanos } else { all };
+            let products = (in_turn + out_of_turn) * cost::multiply_add(self.fft.size(), self.fft.size() / 2);
+            if all == 0.0 { 0.0 } else { products + cost::transform(&self.fft) }
+        };
+        cost::PIECE + self.fader.layers().map(|(_, layer)| layer_cost(layer)).sum::<Nanos>()
+    }
+}
+
+/// One period of one output.
+pub(super) struct Sound {
+    pub(super) samples: Buffer<f32>,
+    pub(super) early_sums: Option<Buffer<Group>>,
 }
 
 pub(super) struct Render {
@@ -31,42 +77,29 @@ pub(super) struct Render {
     history: Shared<History>,
     /// Those still to do; the last is in hand.
     layers: ArrayVec<(Layer<TailPart>, Ramp), MAX_LAYERS>,
+    carry: Option<Carry>,
     output: usize,
+    period: usize,
     next: Step,
     sum: Buffer<Group>,
-    samples: Buffer<f32>,
+    sound: Sound,
     has_sound: bool,
 }
 
 impl Render {
-    pub(super) fn cost(fft: &Fft, fader: &Fader<TailPart>, output: usize) -> Nanos {
-        let layer_cost = |layer: &Layer<TailPart>| match layer
-            .routing
-            .cells(output)
-            .iter()
-            .map(|(_, channel)| layer.part.stored(channel))
-            .sum()
-        {
-            0_usize => 0.0,
-            terms => terms as Nanos * cost::multiply_add(fft.size(), fft.size()) + cost::transform(fft),
-        };
-        cost::PIECE + fader.layers().map(|(_, layer)| layer_cost(layer)).sum::<Nanos>()
-    }
-
-    pub(super) fn new(
-        fft: Fft,
-        history: Shared<History>,
-        fader: &Fader<TailPart>,
-        output: usize,
-    ) -> Result<Self, OutOfMemory> {
+    pub(super) fn new(order: &Order, history: Shared<History>) -> Result<Self, OutOfMemory> {
+        let Order { fft, fader, carry, output, period } = *order;
+        let early_sums = order.makes_carry().then(|| Buffer::dirty(fft.groups() / 2)).transpose()?;
         Ok(Self {
             fft,
             history,
             layers: fader.layers().map(|(slot, layer)| (layer.clone(), fader.ramp(slot))).collect(),
+            carry: carry.cloned(),
             output,
-            next: Step::first_of_row(0),
+            period,
+            next: Step::BeginLayer,
             sum: Buffer::dirty(fft.groups())?,
-            samples: Buffer::dirty(fft.size())?,
+            sound: Sound { samples: Buffer::dirty(fft.size())?, early_sums },
             has_sound: false,
         })
     }
@@ -75,18 +108,21 @@ impl Render {
         self.layers.is_empty()
     }
 
-    pub(super) fn into_samples(self) -> Option<Buffer<f32>> {
-        self.has_sound.then_some(self.samples)
+    pub(super) fn into_sound(self) -> Option<Sound> {
+        self.has_sound.then_some(self.sound)
     }
 
     pub(super) fn step(&mut self) -> Nanos {
         let fft = self.fft;
         let columns_or_emit = |step| if step < fft.column_steps() { Step::InverseColumns(step) } else { Step::Emit(0) };
         match self.next {
-            Step::Multiply { row, cell, index, fresh } => self.multiply(row, cell, index, fresh),
-            Step::InverseRow(row) => {
+            Step::BeginLayer => self.begin_layer(),
+            Step::Multiply(strips, place) => self.multiply(strips, place),
+            Step::InverseRow { strips, row, next_strip } => {
                 fft.inverse_row(&mut self.sum, row);
-                self.next = if row + 1 < fft.rows() { Step::first_of_row(row + 1) } else { columns_or_emit(0) };
+                let is_last = next_strip == strips.count;
+                self.next =
+                    if is_last { columns_or_emit(0) } else { Step::Multiply(strips, Place::first_of(next_strip)) };
                 cost::row(fft.row_bins())
             }
             Step::InverseColumns(step) => {
@@ -98,19 +134,45 @@ impl Render {
         }
     }
 
-    fn multiply(&mut self, row: usize, mut cell: usize, mut index: usize, mut fresh: bool) -> Nanos {
-        let Some((layer, _)) = self.layers.last() else { return 0.0 };
-        let (fft, cells) = (&self.fft, layer.routing.cells(self.output));
+    /// Passes over a layer whose partitions meet only silence.
+    fn begin_layer(&mut self) -> Nanos {
+        let Some((Layer { part, routing }, _)) = self.layers.last() else { return 0.0 };
+        let has_terms = routing.cells(self.output).iter().any(|(input, channel)| {
+            let mut partitions = (0..part.stored(channel)).filter_map(|index| part.row(&self.fft, channel, index, 0));
+            partitions.any(|(age, _)| self.history.get(age, input).is_some())
+        });
+        if has_terms {
+            return self.multiply(Strips::new(&self.fft, part, self.period), Place::first_of(0));
+        }
+        self.end_layer();
+        0.0
+    }
+
+    fn multiply(&mut self, strips: Strips, place: Place) -> Nanos {
+        let Some((Layer { part, routing }, _)) = self.layers.last() else { return 0.0 };
+        let Place { strip, mut cell, mut index, mut fresh } = place;
+        let (fft, cells, groups) = (&self.fft, routing.cells(self.output), strips.in_spectrum(strip));
+        let row = (strip * strips.bins()) >> fft.row_bins().ilog2();
+        let in_row = groups.start - fft.row(row).start;
+        let early_sums = self.sound.early_sums.as_deref_mut().filter(|_| strips.has_turn(strip));
+        let carried = self.carry.as_ref().filter(|_| !strips.has_turn(strip)).and_then(|carry| carry.sums_of(part));
+        let ages = if carried.is_some() { 1 } else { usize::MAX };
+
+        let window = |age, input| Some(&self.history.get(age, input)?[groups.clone()]);
+        let silence = &SILENT_ROW[..strips.groups];
         let mut terms = ArrayVec::<Term, TERMS_PER_STEP>::new();
+        let mut next_windows = ArrayVec::<_, TERMS_PER_STEP>::new();
         let mut visited = 0;
         while cell < cells.len() {
             let (input, channel) = cells.get(cell);
-            let stored = layer.part.stored(channel);
+            let stored = part.stored(channel).min(ages);
             while index < stored && visited < TERMS_PER_STEP {
-                if let Some((age, partition)) = layer.part.row(fft, channel, index, row)
-                    && let Some(window) = self.history.get(age, input)
-                {
-                    terms.push((&window[fft.row(row)], partition));
+                if let Some((age, partition)) = part.row(fft, channel, index, row).filter(|(age, _)| *age < ages) {
+                    let next = if early_sums.is_some() && age > 0 { window(age - 1, input) } else { None };
+                    if let Some(now) = window(age, input).or(next.and(Some(silence))) {
+                        terms.push((now, &partition[in_row..][..strips.groups]));
+                        next_windows.push(next.unwrap_or(silence));
+                    }
                 }
                 (index, visited) = (index + 1, visited + 1);
             }
@@ -119,25 +181,41 @@ impl Render {
             }
             (cell, index) = (cell + 1, 0);
         }
-        if !terms.is_empty() {
-            fft.isa().multiply_add(&mut self.sum[fft.row(row)], &terms, std::mem::take(&mut fresh));
+
+        let sum = &mut self.sum[groups.clone()];
+        if let Some(carried) = carried.filter(|_| fresh) {
+            sum.copy_from_slice(&carried[strips.in_carry(strip)]);
+            fresh = false;
         }
-        drop(terms);
-        let cost = visited as Nanos * cost::multiply_add(fft.size(), fft.row_bins());
-        if cell < cells.len() {
-            self.next = Step::Multiply { row, cell, index, fresh };
-        } else if fresh {
-            self.end_layer();
+        let term_cost = if early_sums.is_some() { cost::DOUBLE_TERM } else { 1.0 };
+        // With no terms at all, the last step still has to clear the sums.
+        if !terms.is_empty() || (fresh && cell == cells.len()) {
+            match early_sums {
+                Some(early_sums) => fft.isa().multiply_add_twice(
+                    [sum, &mut early_sums[strips.in_carry(strip)]],
+                    &terms,
+                    &next_windows,
+                    fresh,
+                ),
+                None => fft.isa().multiply_add(sum, &terms, fresh),
+            }
+            fresh = false;
+        }
+
+        self.next = if cell < cells.len() {
+            Step::Multiply(strips, Place { strip, cell, index, fresh })
+        } else if groups.end < fft.row(row).end {
+            Step::Multiply(strips, Place::first_of(strip + 1))
         } else {
-            self.next = Step::InverseRow(row);
-        }
-        cost
+            Step::InverseRow { strips, row, next_strip: strip + 1 }
+        };
+        visited as Nanos * term_cost * cost::multiply_add(fft.size(), strips.bins())
     }
 
     fn emit(&mut self, row: usize) -> Nanos {
         let Some((_, ramp)) = self.layers.last() else { return 0.0 };
         let bins = self.fft.row_bins();
-        let samples = &mut self.samples[row * bins..][..bins];
+        let samples = &mut self.sound.samples[row * bins..][..bins];
         if !self.has_sound {
             samples.fill(0.0);
         }
@@ -154,6 +232,6 @@ impl Render {
 
     fn end_layer(&mut self) {
         self.layers.pop();
-        self.next = Step::first_of_row(0);
+        self.next = Step::BeginLayer;
     }
 }

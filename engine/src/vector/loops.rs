@@ -144,6 +144,48 @@ unsafe fn multiply_add_tiles<V: Lanes, const VECTORS: usize>(sum: &mut [Group], 
     }
 }
 
+#[inline(always)]
+pub(super) unsafe fn multiply_add_twice<V: Lanes>(
+    sums: [&mut [Group]; 2],
+    terms: &[Term],
+    others: &[&[Group]],
+    fresh: bool,
+) {
+    const VECTORS: usize = 2;
+    let groups = sums[0].len();
+    assert!(sums[1].len() == groups && groups.is_multiple_of(VECTORS) && others.len() == terms.len());
+    assert!(terms.iter().zip(others).all(|((a, b), other)| [a, b, other].iter().all(|factor| factor.len() == groups)));
+    let sums = sums.map(|sum| sum.as_mut_ptr().cast::<f32>());
+    for bin in (0..groups * GROUP_BINS).step_by(VECTORS * V::COUNT) {
+        let offset = |index: usize| place(bin) + place(index * V::COUNT);
+        // SAFETY: all arrays have the same length, and the tile divides it.
+        unsafe {
+            let mut tiles = [[Complex::<V>::splat(Complex32::ZERO); VECTORS]; 2];
+            if !fresh {
+                for (tile, sum) in tiles.iter_mut().zip(sums) {
+                    for (index, vector) in tile.iter_mut().enumerate() {
+                        *vector = Complex::load(sum.add(offset(index)));
+                    }
+                }
+            }
+            for ((a, b), other) in terms.iter().zip(others) {
+                for index in 0..VECTORS {
+                    let shared = Complex::load(b.as_ptr().cast::<f32>().add(offset(index)));
+                    for (tile, own) in tiles.iter_mut().zip([a, other]) {
+                        let own = Complex::load(own.as_ptr().cast::<f32>().add(offset(index)));
+                        tile[index] = tile[index].add_product(own, shared);
+                    }
+                }
+            }
+            for (tile, sum) in tiles.iter().zip(sums) {
+                for (index, vector) in tile.iter().enumerate() {
+                    vector.store(sum.add(offset(index)));
+                }
+            }
+        }
+    }
+}
+
 /// A row in rustfft's layout. The stack is the memory most likely to be in the cache.
 type Interleaved = MaybeUninit<[Group; MAX_ROW_BINS / GROUP_BINS]>;
 

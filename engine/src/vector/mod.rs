@@ -30,6 +30,10 @@ pub(crate) struct Group {
     pub(crate) im: [f32; GROUP_BINS],
 }
 
+/// Stands in for a silent window.
+pub(crate) static SILENT_ROW: [Group; MAX_ROW_BINS / GROUP_BINS] =
+    [Group { re: [0.0; GROUP_BINS], im: [0.0; GROUP_BINS] }; _];
+
 /// Two spectra to multiply. They may be several times as long as the sum that they go to, and
 /// then count as that many terms.
 pub(crate) type Term<'a> = (&'a [Group], &'a [Group]);
@@ -46,11 +50,13 @@ pub(crate) struct Butterflies<'a> {
     pub(crate) node: usize,
 }
 
+type DoubleMultiplyAdd = unsafe fn([&mut [Group]; 2], &[Term], &[&[Group]], bool);
 type RowTransform = unsafe fn(&mut [Group], &[Group], &dyn rustfft::Fft<f32>);
 
 struct Routines {
     name: &'static str,
     multiply_add: unsafe fn(&mut [Group], &[Term], bool),
+    multiply_add_twice: DoubleMultiplyAdd,
     forward_row: RowTransform,
     inverse_row: RowTransform,
     forward_columns: unsafe fn(&mut [Group], &Butterflies),
@@ -68,6 +74,8 @@ macro_rules! routines {
         type V = $lanes;
         $crate::vector::routines! { @each $name, [$($features)?],
             multiply_add(sum: &mut [Group], terms: &[Term], fresh: bool) = loops::multiply_add::<V>;
+            multiply_add_twice(sums: [&mut [Group]; 2], terms: &[Term], others: &[&[Group]], fresh: bool) =
+                loops::multiply_add_twice::<V>;
             forward_row(row: &mut [Group], twist: &[Group], fft: &dyn rustfft::Fft<f32>) = loops::forward_row::<V>;
             inverse_row(row: &mut [Group], twist: &[Group], fft: &dyn rustfft::Fft<f32>) = loops::inverse_row::<V>;
             forward_columns(groups: &mut [Group], pass: &Butterflies) = loops::columns::<V, true>;
@@ -124,6 +132,12 @@ impl Isa {
     pub(crate) fn multiply_add(self, sum: &mut [Group], terms: &[Term], fresh: bool) {
         // SAFETY: an `Isa` exists only for features that the CPU has.
         unsafe { (self.0.multiply_add)(sum, terms, fresh) }
+    }
+
+    /// Like `multiply_add` for the first sum. The second gets the same with `others` as each term's first factor.
+    pub(crate) fn multiply_add_twice(self, sums: [&mut [Group]; 2], terms: &[Term], others: &[&[Group]], fresh: bool) {
+        // SAFETY: an `Isa` exists only for features that the CPU has.
+        unsafe { (self.0.multiply_add_twice)(sums, terms, others, fresh) }
     }
 
     /// Multiplies by `twist`, then applies `fft`.

@@ -46,6 +46,15 @@ fn every_path_transforms_and_multiplies_as_the_plain_one_does() {
             fft.forward(&mut window);
             isa.multiply_add(&mut sum, &[(&window, &taps[..fft.groups()])], true);
             isa.multiply_add(&mut sum, &[(&taps, &taps), (&window, &taps[2 * fft.groups()..])], false);
+            if size > MIN_SIZE {
+                let (mut other_sum, rows) = (noise(4, fft.groups()), Vec::from_iter(taps.chunks(fft.groups())));
+                for fresh in [true, false] {
+                    let terms = [(rows[0], rows[1]), (&window[..], rows[2])];
+                    let mut own_sum = other_sum.clone();
+                    isa.multiply_add_twice([&mut own_sum, &mut other_sum], &terms, &[rows[2], rows[0]], fresh);
+                    isa.multiply_add(&mut sum, &[(&own_sum, rows[0]), (&other_sum, rows[1])], false);
+                }
+            }
             fft.inverse(&mut sum);
             bytemuck::cast_slice(&sum).to_vec()
         });
