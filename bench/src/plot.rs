@@ -32,9 +32,10 @@ pub fn block_times(svg: &mut String, title: &str, lines: &[(String, Profile)]) -
     }
     writeln!(svg, r#"<text x="{}" y="{}" text-anchor="middle">block</text>"#, x(BLOCKS / 2), BOTTOM + 38.0)?;
     for ((name, profile), colour) in lines.iter().zip(COLOURS) {
-        write!(svg, r#"<polyline fill="none" stroke="{colour}" stroke-width="0.8" points=""#)?;
+        // Dots, since a line between alternating blocks would fill the chart.
+        write!(svg, r#"<path stroke="{colour}" stroke-width="2.4" stroke-linecap="round" d=""#)?;
         for (block, &micros) in profile.0.iter().take(BLOCKS).enumerate() {
-            write!(svg, "{:.1},{:.1} ", x(block), y(micros))?;
+            write!(svg, "M{:.1},{:.1}h0", x(block), y(micros))?;
         }
         writeln!(
             svg,
