@@ -131,7 +131,9 @@ impl Sclang {
     pub fn try_run(&self, script: &str) -> Result<Console, Console> {
         let folder = self.folder();
         if self.with_classes {
-            let binaries = Vec::from_iter(self.with_plugin.then(|| plugin::binary(self.server)));
+            // A piece renders on scsynth whichever server plays it.
+            let is_needed = |server: &Server| self.with_plugin && [self.server, Server::Scsynth].contains(server);
+            let binaries = Vec::from_iter(Server::ALL.into_iter().filter(is_needed).map(plugin::binary));
             plugin::install(&self.extensions().join("VEP"), &binaries).expect("the scratch folder is writable");
         }
         let mut command = self.command("sclang");
