@@ -10,6 +10,7 @@ mod sweep;
 
 use std::ops::Range;
 
+use crate::shape::crossfade;
 use crate::{Response, Result, limits};
 
 pub use deconvolve::{Deconvolution, Measurement, POOR_SNR_DB};
@@ -17,17 +18,10 @@ pub use excitation::Excitation;
 pub use harmonics::{Harmonic, MAX_HARMONIC};
 pub use sweep::{Sweep, SweepKind};
 
-/// Half a cosine that rises over `frames`, at the middle of `frame`.
-fn rise(frame: usize, frames: usize) -> f32 {
-    if frame >= frames {
-        return 1.0;
-    }
-    (0.5 - 0.5 * (std::f64::consts::PI * (frame as f64 + 0.5) / frames as f64).cos()) as f32
-}
-
+/// The fade-out must fit the samples.
 fn fade(samples: &mut [f32], in_frames: usize, out_frames: usize) {
-    samples.iter_mut().take(in_frames).enumerate().for_each(|(n, sample)| *sample *= rise(n, in_frames));
-    samples.iter_mut().rev().take(out_frames).enumerate().for_each(|(n, sample)| *sample *= rise(n, out_frames));
+    crossfade(samples, -(in_frames as i64));
+    crossfade(samples, out_frames as i64);
 }
 
 fn cut(lags: &[Vec<f32>], range: Range<usize>, in_frames: usize, out_frames: usize, rate: f64) -> Result<Response> {
