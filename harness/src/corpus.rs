@@ -21,14 +21,3 @@ pub fn skip(reason: &str) {
     // The test runner would hide what `eprintln!` prints.
     let _ = std::io::stderr().write_all(line.as_bytes());
 }
-
-/// Every file in a folder and below it, sorted. A missing folder has none.
-pub fn files_under(folder: &Path) -> Vec<PathBuf> {
-    let mut files = Vec::new();
-    for entry in std::fs::read_dir(folder).into_iter().flatten().flatten() {
-        let path = entry.path();
-        if path.is_dir() { files.extend(files_under(&path)) } else { files.push(path) }
-    }
-    files.sort();
-    files
-}

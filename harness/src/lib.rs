@@ -65,9 +65,9 @@ mod transport;
 mod wav;
 
 pub use console::Console;
-pub use corpus::{corpus, files_under, skip};
+pub use corpus::{corpus, skip};
 pub use live::{LiveServer, Take};
-pub use options::{Options, Server};
+pub use options::Options;
 pub use osc::{Argument, encode};
 pub use rosc::{OscMessage, OscType};
 pub use sclang::{Sclang, quote};
@@ -77,4 +77,6 @@ pub use signal::{
 };
 pub use synthdef::{Rate, Signal, Signals, SynthDef};
 pub use transport::{GROUP, INPUT_BUS};
+pub use vep_install::Server;
+pub use vep_install::files::files_under;
 pub use wav::{read_wav, write_wav};

@@ -1,34 +1,10 @@
 //! Which server runs, and how.
 
-use crate::{plugin, process};
+use crate::{Server, plugin, process};
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Server {
-    Scsynth,
-    Supernova,
-}
-
-impl Server {
-    pub const ALL: [Self; 2] = [Self::Scsynth, Self::Supernova];
-
-    /// The server that `VEP_SERVER` names; scsynth without it.
-    pub fn from_environment() -> Self {
-        let name = std::env::var("VEP_SERVER").unwrap_or_else(|_| "scsynth".into());
-        let server = Self::ALL.into_iter().find(|server| server.program() == name);
-        server.unwrap_or_else(|| panic!("VEP_SERVER is {name:?}, but must be scsynth or supernova"))
-    }
-
-    pub fn program(self) -> &'static str {
-        match self {
-            Self::Scsynth => "scsynth",
-            Self::Supernova => "supernova",
-        }
-    }
-}
 
 /// By default: the server of `VEP_SERVER` with its own default options and the plugin, at 48 kHz and block 64.
 #[derive(Clone, Debug)]

@@ -1,10 +1,12 @@
 //! `cargo xtask install` and `cargo xtask uninstall`.
 
-use crate::{extension, folders};
+use crate::packages;
 use anyhow::{Context, Result, ensure};
 use std::fs;
 use std::path::{Path, PathBuf};
-use vep_harness::plugin;
+use vep_install::checkout::project_folder;
+use vep_install::files::replace;
+use vep_install::{build, extension, folders};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -28,17 +30,22 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let folder = arguments.folder()?;
     check_apart(&folder)?;
     let quark = folders::quark();
-    let mut files = extension::build()?;
+    packages::ensure_for_extension()?;
+    let mut files = [extension::binaries()?, extension::manual()].concat();
+    match extension::kemar() {
+        Some(kemar) => files.extend(kemar),
+        None => eprintln!("VEPSet.kemar will not work. {}", packages::KEMAR_REMEDY),
+    }
     // sclang refuses to start when it finds a class twice.
     if quark.is_none() {
-        files.extend(plugin::language_files());
+        files.extend(extension::language_files());
     }
     let (own_command, mut command) = (folder.join(extension::command_place()), arguments.command()?);
-    let built = plugin::command()?;
+    let built = build::command()?;
     let foreign = command.take_if(|path| path.exists() && !is_copy(path, &own_command) && !is_copy(path, &built));
     extension::write(&folder, &files).with_context(|| format!("cannot install into {}", folder.display()))?;
     if let Some(command) = &command {
-        plugin::replace(&own_command, command).with_context(|| format!("cannot install {}", command.display()))?;
+        replace(&own_command, command).with_context(|| format!("cannot install {}", command.display()))?;
     }
     match quark {
         None => println!("The plugin, the classes and the help are in {}", folder.display()),
@@ -80,7 +87,7 @@ fn is_copy(file: &Path, original: &Path) -> bool {
 /// SuperCollider takes in all that lies below Extensions or a quark, however deep, and follows links.
 fn check_apart(folder: &Path) -> Result<()> {
     let real = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path));
-    let checkout = real(plugin::project_folder())?;
+    let checkout = real(project_folder())?;
     let extensions = folders::user_extensions().ok().and_then(|path| real(&path).ok());
     ensure!(
         !checkout.starts_with(real(folder)?) && extensions.is_none_or(|path| !checkout.starts_with(path)),

@@ -1,8 +1,6 @@
 //! The project's chores. This crate needs no system package, since it is what installs them.
 
 mod demo;
-mod extension;
-mod folders;
 mod install;
 mod notices;
 mod package;

@@ -7,14 +7,15 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::fs;
 use std::path::Path;
-use vep_harness::plugin;
+use vep_install::build::PRODUCTS;
+use vep_install::checkout::cargo;
 
 pub fn text() -> Result<String> {
     let tree = ["tree", "--edges", "normal,no-proc-macro", "--prefix", "none"];
-    let linked = printed(plugin::cargo().args(tree).args(plugin::PRODUCTS))?;
-    let cargo = printed(plugin::cargo().arg("-vV"))?;
-    let host = cargo.lines().find_map(|line| line.strip_prefix("host: ")).context("cargo names no host")?;
-    let metadata = printed(plugin::cargo().args(["metadata", "--format-version", "1", "--filter-platform", host]))?;
+    let linked = printed(cargo().args(tree).args(PRODUCTS))?;
+    let version = printed(cargo().arg("-vV"))?;
+    let host = version.lines().find_map(|line| line.strip_prefix("host: ")).context("cargo names no host")?;
+    let metadata = printed(cargo().args(["metadata", "--format-version", "1", "--filter-platform", host]))?;
     let metadata: Value = serde_json::from_str(&metadata)?;
 
     let mut notices =

@@ -1,12 +1,14 @@
 //! `cargo xtask package`.
 
-use crate::{extension, notices};
+use crate::{notices, packages};
 use anyhow::{Context, Result};
 use std::collections::BTreeSet;
 use std::env::consts::{ARCH, OS};
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use vep_harness::plugin::{self, Placed};
+use vep_install::checkout::target_folder;
+use vep_install::extension;
+use vep_install::files::{Placed, replace};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
@@ -18,7 +20,9 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let mut files = extension::build()?;
+    packages::ensure_for_extension()?;
+    let kemar = extension::kemar().with_context(|| format!("an archive needs a head. {}", packages::KEMAR_REMEDY))?;
+    let mut files = [extension::binaries()?, extension::manual(), kemar.into()].concat();
     let needs = needs(&files)?;
     // Not in target/: where the repository is a quark, sclang would compile a copy of the classes there.
     let scratch = tempfile::tempdir()?;
@@ -27,16 +31,15 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         std::fs::write(scratch.path().join(name), text)?;
         files.push((scratch.path().join(name), name.into()));
     }
-    files.extend(plugin::language_files());
+    files.extend(extension::language_files());
     extension::write(&scratch.path().join(extension::NAME), &files)?;
 
     let name = format!("{}-{VERSION}-{OS}-{ARCH}.tar.gz", extension::NAME);
     let mut tar = Command::new("tar");
     // Without the variable, macOS adds a file `._NAME.sc` for each class, which sclang would try to compile.
     crate::run(tar.current_dir(&scratch).env("COPYFILE_DISABLE", "1").args(["-czf", &name, extension::NAME]))?;
-    let archive = arguments.dir.clone().unwrap_or_else(|| plugin::target_folder().join("package")).join(&name);
-    plugin::replace(&scratch.path().join(&name), &archive)
-        .with_context(|| format!("cannot write {}", archive.display()))?;
+    let archive = arguments.dir.clone().unwrap_or_else(|| target_folder().join("package")).join(&name);
+    replace(&scratch.path().join(&name), &archive).with_context(|| format!("cannot write {}", archive.display()))?;
     println!("{needs}\nUnpack it into SuperCollider's Extensions folder: {}", archive.display());
     Ok(())
 }

@@ -24,6 +24,10 @@ pub const BUILD: Packages = &[
     ("supercollider-dev", &[Variable("SC_PATH"), Header("SuperCollider/plugin_interface/SC_PlugIn.h")]),
 ];
 
+/// It brings MIT's KEMAR set.
+pub const KEMAR: Packages = &[("libmysofa1", &[Variable("VEP_KEMAR")])];
+pub const KEMAR_REMEDY: &str = "Install libmysofa, or set VEP_KEMAR to its file MIT_KEMAR_normal_pinna.sofa.";
+
 pub const PLAY: Packages =
     &[("supercollider-server", &[Program("scsynth")]), ("supercollider-language", &[Program("sclang")])];
 
@@ -74,6 +78,11 @@ pub fn ensure(lists: &[Packages]) -> Result<()> {
     }
     crate::run(apt_get().args(["install", "--yes", "--no-install-recommends"]).args(missing))
         .with_context(|| format!("install these packages, and try again: {names}"))
+}
+
+/// What `install` and `package` need.
+pub fn ensure_for_extension() -> Result<()> {
+    if vep_install::build::is_prebuilt() { Ok(()) } else { ensure(&[BUILD, KEMAR]) }
 }
 
 impl Sign {

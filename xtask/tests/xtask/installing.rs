@@ -19,6 +19,8 @@ fn from_the_archive_the_first_example_renders() {
     assert!(text("LICENSE").contains("GNU GENERAL PUBLIC LICENSE"));
     assert!(text("HelpSource/Classes/VEPKernel.schelp").starts_with("class:: VEPKernel"));
     assert!(["rustfft v", "Permission is hereby granted"].iter().all(|words| text("THIRD-PARTY.txt").contains(words)));
+    assert!(fs::read(folder.join("data/kemar.sofa")).unwrap().starts_with(b"\x89HDF"));
+    assert!(text("data/kemar.txt").contains("Gardner"));
     assert!(text("INSTALL.txt").contains("libsndfile"));
     assert!(output(user.sclang.command(folder.join("bin/vep")).arg("--version")).contains(env!("CARGO_PKG_VERSION")));
     for server in Server::ALL {
@@ -36,6 +38,7 @@ fn install_and_uninstall_touch_only_their_own_files() {
     output(&mut home.xtask(&["install"]));
     let installed = files_under(home.sclang.folder());
     assert!(installed.contains(&folder.join("Classes/VEPKernel.sc")), "{installed:#?}");
+    assert!(installed.contains(&folder.join("data/kemar.sofa")), "{installed:#?}");
     let command = home.path(".cargo/bin/vep");
     output(home.sclang.command(&command).arg("--version"));
 

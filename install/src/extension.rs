@@ -1,31 +1,47 @@
 //! The folder `VEP` in Extensions: what it holds, and the list by which exactly that is removed again.
 
-use crate::packages;
+use crate::checkout::project_folder;
+use crate::files::{Placed, place_file, place_folder, replace};
+use crate::{Server, build, folders};
 use anyhow::{Context, Result, ensure};
 use std::fs;
 use std::io::ErrorKind;
 use std::path::{Component, Path, PathBuf};
-use vep_harness::Server;
-use vep_harness::plugin::{self, Placed};
 
+/// The folder's name.
 pub const NAME: &str = "VEP";
 const LIST: &str = "installed-files.txt";
 
-/// Builds the binaries, and gives them with the licence and the manual.
-pub fn build() -> Result<Vec<Placed>> {
-    if !plugin::is_prebuilt() {
-        packages::ensure(&[packages::BUILD])?;
-        Server::ALL.into_iter().try_for_each(plugin::build)?;
+/// The plugins and the command for this machine. They are built, unless they [are there](build::is_prebuilt).
+pub fn binaries() -> Result<Vec<Placed>> {
+    if !build::is_prebuilt() {
+        Server::ALL.into_iter().try_for_each(build::plugin)?;
     }
-    let mut files = Server::ALL.map(|server| plugin::place_file(&plugin::staged_path(server), "plugins")).to_vec();
-    files.push((plugin::command()?, command_place()));
-    files.extend(["LICENSE", "README.md"].map(|name| plugin::place_file(&plugin::project_folder().join(name), "")));
-    files.extend(plugin::place_folder("docs", "docs"));
+    let mut files = Server::ALL.map(|server| place_file(&build::staged_path(server), "plugins")).to_vec();
+    files.push((build::command()?, command_place()));
     Ok(files)
 }
 
+/// The place of the `vep` command.
 pub fn command_place() -> PathBuf {
     Path::new("bin/vep").with_extension(std::env::consts::EXE_EXTENSION)
+}
+
+/// The licence and the manual.
+pub fn manual() -> Vec<Placed> {
+    let top = ["LICENSE", "README.md"].map(|name| place_file(&project_folder().join(name), ""));
+    [top.to_vec(), place_folder("docs", "docs")].concat()
+}
+
+/// The classes and the help.
+pub fn language_files() -> Vec<Placed> {
+    [place_folder("sclang", "Classes"), place_folder("HelpSource", "HelpSource")].concat()
+}
+
+/// MIT's KEMAR set with its credit, if libmysofa has brought it to this machine.
+pub fn kemar() -> Option<[Placed; 2]> {
+    let credit = place_file(&project_folder().join("install/kemar.txt"), "data");
+    Some([(folders::kemar()?, "data/kemar.sofa".into()), credit])
 }
 
 /// Copies `files` into `folder`, in place of those of an earlier installation.
@@ -36,7 +52,7 @@ pub fn write(folder: &Path, files: &[Placed]) -> Result<()> {
     // Listed before they are copied, so that an installation that fails half way can be removed too.
     write_list(folder, places.iter().chain(&stale))?;
     for (source, place) in files {
-        plugin::replace(source, &folder.join(place)).with_context(|| format!("cannot copy {}", source.display()))?;
+        replace(source, &folder.join(place)).with_context(|| format!("cannot copy {}", source.display()))?;
     }
     // A class file left over from another version could stop the class library from compiling.
     stale.iter().try_for_each(|place| remove_with_empty_folders(folder, place))?;

@@ -24,6 +24,24 @@ pub fn quark() -> Option<PathBuf> {
         .find(|folder| ["sclang/VEPServer.sc", "VEPServer.sc"].iter().any(|file| folder.join(file).is_file()))
 }
 
+/// The folder of the plugins that come with SuperCollider.
+pub fn stock_plugins() -> Option<PathBuf> {
+    const USUAL: [&str; 4] = [
+        "/usr/lib/SuperCollider/plugins",
+        "/usr/lib64/SuperCollider/plugins",
+        "/usr/local/lib/SuperCollider/plugins",
+        "/Applications/SuperCollider.app/Contents/Resources/plugins",
+    ];
+    USUAL.iter().map(PathBuf::from).find(|folder| folder.is_dir())
+}
+
+/// libmysofa's copy of MIT's KEMAR set, or the one that `VEP_KEMAR` names.
+pub(crate) fn kemar() -> Option<PathBuf> {
+    let under = |prefix| PathBuf::from(format!("{prefix}/share/libmysofa/MIT_KEMAR_normal_pinna.sofa"));
+    let usual = ["/usr", "/usr/local", "/opt/homebrew", "/opt/local"].map(under);
+    named("VEP_KEMAR").or_else(|| usual.into_iter().find(|file| file.is_file()))
+}
+
 fn supercollider_folder(variable: &str, default: &str) -> Result<PathBuf> {
     let (variable, default) = match env::consts::OS {
         "macos" => (variable, "Library/Application Support"),
