@@ -1,52 +1,28 @@
-//! Lines on the server's console, and their way there from the audio thread.
+//! Lines on the server's console.
 
-use crate::units::Fault;
-use sc_bindings::Refusal;
-use std::collections::HashMap;
-use std::ffi::CStr;
+use sc_bindings::Buffers;
 use std::fmt;
-use std::sync::{LazyLock, Mutex, PoisonError};
-use std::time::{Duration, Instant};
-use vep_engine::memory::Mailbox;
 
-/// A pattern starts many synths with the same fault.
-const QUIET_TIME: Duration = Duration::from_secs(5);
 const MAX_LINE_BYTES: usize = 4000;
 
-static REPORTS: Mailbox<Report> = Mailbox::new();
-static PRINTED: LazyLock<Mutex<HashMap<String, Instant>>> = LazyLock::new(Mutex::default);
+/// The right to print, and so to wait. No unit is ever handed one.
+#[derive(Clone, Copy)]
+pub(crate) struct Console(());
 
-/// Plain values, which become text on another thread.
-pub(crate) enum Report {
-    Unit { name: &'static CStr, fault: Fault },
-    Command { subject: crate::commands::Subject, refusal: Refusal },
-}
-
-/// Fit for the audio thread. False if the pool is dry.
-pub(crate) fn post(report: Report) -> bool {
-    REPORTS.post(report).is_ok()
-}
-
-/// Prints what was posted. Not for the audio thread.
-pub(crate) fn flush() {
-    let mut printed = PRINTED.lock().unwrap_or_else(PoisonError::into_inner);
-    printed.retain(|_, time| time.elapsed() < QUIET_TIME);
-    for report in REPORTS.drain() {
-        match report {
-            Report::Unit { name, fault } => {
-                printed.entry(format!("{}: {fault}", name.to_string_lossy())).or_insert_with_key(|line| {
-                    print(line);
-                    Instant::now()
-                });
-            }
-            Report::Command { subject, refusal } => subject.print_failure(refusal),
-        }
+impl Console {
+    /// Only a command's stage on the non-real-time thread has `Buffers`.
+    pub fn in_command(_proof: Buffers) -> Self {
+        Self(())
     }
-}
 
-/// Prints one line. Not for the audio thread.
-pub(crate) fn print(message: impl fmt::Display) {
-    sc_bindings::print_line(&format!("vep: {}", one_line(message, MAX_LINE_BYTES)));
+    /// For the plugin's start and end, and for the threads that it starts then.
+    pub fn outside_audio() -> Self {
+        Self(())
+    }
+
+    pub fn print(self, message: impl fmt::Display) {
+        sc_bindings::print_line(&format!("vep: {}", one_line(message, MAX_LINE_BYTES)));
+    }
 }
 
 /// A long message loses its middle, since a path stands at its start and the cause at its end.

@@ -7,8 +7,9 @@ mod resource;
 mod server;
 mod units;
 
+use console::Console;
 use sc_bindings::{Definitions, Plugin};
-use server::Server;
+use server::{Control, Server};
 use std::sync::{Mutex, PoisonError};
 use vep_engine::Housekeeper;
 
@@ -18,23 +19,24 @@ struct Vep;
 
 impl Plugin for Vep {
     fn load(definitions: &mut Definitions) {
-        std::panic::set_hook(Box::new(|panic| console::print(format_args!("internal error: {panic}"))));
+        let console = Console::outside_audio();
+        std::panic::set_hook(Box::new(move |panic| console.print(format_args!("internal error: {panic}"))));
         vep_engine::prepare();
-        Server::renew_all();
-        let chore = || {
-            Server::all().for_each(Server::start_workers);
-            console::flush();
+        Server::renew_all(console);
+        let chore = move || {
+            Control::all(console).for_each(Control::start_workers);
+            commands::print_reports(console);
         };
         match Housekeeper::start(chore) {
             Ok(housekeeper) => set_housekeeper(Some(housekeeper)),
-            Err(error) => return console::print(format_args!("the plugin cannot start its thread: {error}")),
+            Err(error) => return console.print(format_args!("the plugin cannot start its thread: {error}")),
         }
         definitions.command::<commands::Outcome>();
         units::define(definitions);
     }
 
     fn unload() {
-        Server::all().for_each(Server::stop);
+        Control::all(Console::outside_audio()).for_each(Control::stop);
         set_housekeeper(None);
     }
 }

@@ -1,20 +1,20 @@
 //! What an id can hold.
 
-use vep_engine::memory::Shared;
 use vep_engine::{Grid, Kernel, KernelError, Route};
+use vep_memory::Shared;
 use vep_responses::Response;
-use vep_responses::sets::Set;
+use vep_space::SetStore;
 
 /// Cloning and dropping one are fit for the audio thread.
 #[derive(Clone)]
 pub(crate) enum Resource {
     Kernel(LoadedKernel),
-    Set(Shared<Set>),
+    Set(Shared<SetStore>),
 }
 
 impl Resource {
-    pub fn of_set(set: Set) -> Self {
-        Self::Set(Shared::on_heap(set))
+    pub fn of_set(set: SetStore) -> vep_responses::Result<Self> {
+        set.share().map(Self::Set)
     }
 
     /// Its name in messages and replies.
@@ -39,7 +39,7 @@ impl Resource {
         }
     }
 
-    pub fn set(&self) -> Option<Shared<Set>> {
+    pub fn set(&self) -> Option<Shared<SetStore>> {
         match self {
             Self::Set(set) => Some(set.clone()),
             _ => None,

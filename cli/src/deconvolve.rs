@@ -4,7 +4,7 @@ use crate::files::{self, Overwrite};
 use crate::{console, keys};
 use anyhow::{Result, ensure};
 use std::path::{Path, PathBuf};
-use vep_responses::measure::{Deconvolution, Excitation, Measurement, POOR_SNR_DB};
+use vep_acoustics::measure::{Deconvolution, Excitation, Measurement, POOR_SNR_DB};
 use vep_responses::{Response, SampleFormat, SoundFile, WavWriter};
 
 /// More than a sound card and the air add: the recorder was started by hand.

@@ -4,7 +4,7 @@ use crate::files::{self, Format, Overwrite};
 use crate::{console, keys};
 use anyhow::Result;
 use std::path::PathBuf;
-use vep_responses::measure::Sweep;
+use vep_acoustics::measure::Sweep;
 use vep_responses::{Response, WavWriter};
 
 #[derive(clap::Args)]

@@ -2,13 +2,14 @@
 
 use crate::fade::Fade;
 use crate::grid::Grid;
-use crate::memory::{self, Buffer, List, OutOfMemory};
 use crate::plan::{Ladder, Plan, Shape};
 use crate::routing::{Routing, RoutingError};
-use crate::source::{Goal, Source, Wired};
-use crate::stage::{Context, Direct, Head, Mix, Tail};
+use crate::source::Source;
+use crate::stage::{Base, Context, Direct, Mix, Tail};
 use crate::tape::{Input, Tape, Time};
+use crate::target::{Target, Wired};
 use crate::workers::Workers;
+use vep_memory::{Buffer, List, OutOfMemory};
 
 /// Far enough from 0 that no window reaches back past it.
 const EPOCH: Time = 1 << 40;
@@ -35,7 +36,7 @@ pub struct Convolver {
     /// The first frame of the coming block.
     now: Time,
     tapes: List<Tape>,
-    goal: Goal,
+    target: Target,
     /// `None` while there is nothing to hear.
     stages: Option<Stages>,
     output: Buffer<f32>,
@@ -49,7 +50,7 @@ pub struct Convolver {
 
 struct Stages {
     direct: Direct,
-    head: Head,
+    base: Base,
     tails: List<Tail>,
     /// The change of source that `tails` has every size for.
     generation: Option<u64>,
@@ -67,7 +68,7 @@ impl Convolver {
         Ok(Self {
             now: EPOCH + Time::from(setup.phase as u16) * PHASE_STRIDE_QUANTA * setup.grid.quantum() as Time,
             tapes,
-            goal: Goal::default(),
+            target: Target::default(),
             stages: None,
             output: Buffer::zeroed(setup.outputs * setup.grid.block_frames())?,
             reach_frames: 0,
@@ -83,10 +84,10 @@ impl Convolver {
     }
 
     pub fn source(&self) -> Option<&Source> {
-        self.goal.wired.as_ref().map(|wired| &wired.source)
+        self.target.wired.as_ref().map(|wired| &wired.source)
     }
 
-    /// Fades to `source`, or to silence. The head begins in the next block, and partitions of
+    /// Fades to `source`, or to silence. The base begins in the next block, and partitions of
     /// size N within 2N frames. While there is nothing to hear, the change is immediate.
     ///
     /// # Errors
@@ -100,9 +101,9 @@ impl Convolver {
         }
         let wired = source.map(|source| self.wire(source)).transpose();
         let result = wired.as_ref().map(|_| ()).map_err(|error| *error);
-        self.goal = Goal { wired: wired.unwrap_or(None), fade, generation: self.goal.generation + 1 };
-        self.set_reach(self.goal.frames());
-        self.ring_frames = self.ring_frames.max(self.goal.frames());
+        self.target = Target { wired: wired.unwrap_or(None), fade, generation: self.target.generation + 1 };
+        self.set_reach(self.target.frames());
+        self.ring_frames = self.ring_frames.max(self.target.frames());
         if self.is_idle() {
             self.sleep();
         }
@@ -186,12 +187,12 @@ impl Convolver {
 
     /// Whether the first partitions still play an earlier source.
     pub fn is_head_fading(&self) -> bool {
-        self.stages.as_ref().is_some_and(|stages| !stages.head.fader.is_settled(self.goal.generation))
+        self.stages.as_ref().is_some_and(|stages| !stages.base.fader.is_settled(self.target.generation))
     }
 
     /// Whether any partition still plays an earlier source.
     pub fn is_fading(&self) -> bool {
-        let is_fading = |tail: &Tail| !tail.is_settled(self.goal.generation);
+        let is_fading = |tail: &Tail| !tail.is_settled(self.target.generation);
         self.is_head_fading() || self.stages.as_ref().is_some_and(|stages| stages.tails.iter().any(is_fading))
     }
 
@@ -221,7 +222,7 @@ impl Convolver {
     fn wire(&self, source: &Source) -> Result<Wired, RoutingError> {
         let (grid, routing) = (self.setup.grid, self.routing_for(source)?);
         let shape = |source: &Source| Shape::of_channels(source.frames(), source.channels());
-        let plan = match (source, &self.goal.wired) {
+        let plan = match (source, &self.target.wired) {
             (Source::Kernel(kernel), _) => {
                 assert_eq!(kernel.grid().block_frames(), grid.block_frames(), "the kernel is for another block size");
                 kernel.plan().clone()
@@ -232,21 +233,27 @@ impl Convolver {
         Ok(Wired { source: source.clone(), routing, plan })
     }
 
-    /// Gives up the stages. They are made again from the tapes, already at the goal.
+    /// Gives up the stages. They are made again from the tapes, already at the target.
     #[inline]
     fn sleep(&mut self) {
         if self.stages.is_some() {
             self.output.fill(0.0);
-            memory::discard(self.stages.take());
+            vep_memory::discard(self.stages.take());
         }
-        self.goal.fade.frames = 0;
-        self.ring_frames = self.goal.frames();
+        self.target.fade.frames = 0;
+        self.ring_frames = self.target.frames();
     }
 
     fn play(&mut self) -> Result<(), OutOfMemory> {
         let Setup { grid, outputs, ref workers, .. } = self.setup;
-        let mut context =
-            Context { grid, tapes: &self.tapes, outputs, goal: &self.goal, workers: workers.as_ref(), now: self.now };
+        let mut context = Context {
+            grid,
+            tapes: &self.tapes,
+            outputs,
+            target: &self.target,
+            workers: workers.as_ref(),
+            now: self.now,
+        };
         let waking = self.stages.is_none();
         let stages = match &mut self.stages {
             Some(stages) => stages,
@@ -264,8 +271,8 @@ impl Convolver {
             stages.play(&mut context, &mut mix, offset, waking && done == 0)?;
             done += frames;
         }
-        if self.ring_frames > self.goal.frames() && !self.is_fading() {
-            self.ring_frames = self.goal.frames();
+        if self.ring_frames > self.target.frames() && !self.is_fading() {
+            self.ring_frames = self.target.frames();
         }
         Ok(())
     }
@@ -277,7 +284,7 @@ impl Stages {
         let ahead = (grid.direct_frames() > 0).then(|| Buffer::dirty(context.outputs * grid.quantum())).transpose()?;
         Ok(Self {
             direct: Direct::new(),
-            head: Head::new(grid.fft(grid.quantum()))?,
+            base: Base::new(grid.fft(grid.quantum()))?,
             tails: List::new(),
             generation: None,
             ahead,
@@ -286,10 +293,10 @@ impl Stages {
 
     #[inline]
     fn add_missing_tails(&mut self, context: &Context) -> Result<(), OutOfMemory> {
-        if self.generation.replace(context.goal.generation) == Some(context.goal.generation) {
+        if self.generation.replace(context.target.generation) == Some(context.target.generation) {
             return Ok(());
         }
-        for span in context.goal.wired.iter().flat_map(|wired| wired.plan.tails()) {
+        for span in context.target.wired.iter().flat_map(|wired| wired.plan.tails()) {
             if self.tails.iter().all(|tail| tail.size() != span.size) {
                 self.tails.push(Tail::new(span.size, context)?)?;
             }
@@ -301,7 +308,7 @@ impl Stages {
     #[inline]
     fn play(&mut self, context: &mut Context, mix: &mut Mix, offset: usize, waking: bool) -> Result<(), OutOfMemory> {
         let mut play_quantum = |context: &Context, mix: &mut Mix| {
-            self.head.play(context, mix)?;
+            self.base.play(context, mix)?;
             self.tails.iter_mut().try_for_each(|tail| tail.play(context, mix))
         };
         let Some(ahead) = &mut self.ahead else { return play_quantum(context, mix) };

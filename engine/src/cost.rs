@@ -4,7 +4,7 @@
 //! shares with them. They are compiled in, not measured at run time, so that renders repeat.
 
 use crate::fft::{COLUMN_STEP_BINS, Fft};
-use crate::plan::Span;
+use crate::span::Span;
 use crate::vector::MAX_ROW_BINS;
 
 pub(crate) type Nanos = f32;
@@ -20,7 +20,7 @@ pub(crate) const COLUMN_STEP: Nanos = 0.45 * COLUMN_STEP_BINS as Nanos;
 /// A term that sums for two periods, against one that sums for one.
 pub(crate) const DOUBLE_TERM: Nanos = 1.3;
 
-/// Whether a tail gains by summing a period early; see `stage::carry`.
+/// Whether a tail gains by summing a period early; see `piece::carry`.
 pub(crate) fn is_worth_carrying(span: Span) -> bool {
     span.size >= 256 && span.partitions >= 4
 }

@@ -4,7 +4,7 @@ use crate::fft::{Fft, MIN_SIZE};
 use crate::tape::CHUNK_FRAMES;
 use crate::vector::Isa;
 
-/// The longest direct-form head.
+/// The longest direct form.
 pub(crate) const MAX_DIRECT_FRAMES: usize = 64;
 
 /// A block size, and the instruction set to use. Kernels fit only convolvers of the same block size.

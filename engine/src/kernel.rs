@@ -1,15 +1,16 @@
 //! A response, partitioned and transformed once for all the convolvers that play it.
 
 use crate::grid::Grid;
-use crate::memory::{OutOfMemory, Shared};
-use crate::part::{DirectPart, HeadPart, Packed, TailPart};
-use crate::plan::{Ladder, Plan, Shape, Span};
+use crate::part::{BasePart, DirectPart, Packed, TailPart};
+use crate::plan::{Ladder, Plan, Shape};
 use crate::routing::Route;
+use crate::span::Span;
 use crate::tape::MAX_MAGNITUDE;
 use crate::vector::{FlushToZero, Group};
 use bytemuck::Zeroable;
 use std::collections::HashSet;
 use std::hash::{DefaultHasher, Hash, Hasher};
+use vep_memory::{OutOfMemory, Shared};
 
 /// Why samples make no kernel. Channels and frames count from 0.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -34,7 +35,7 @@ pub struct Kernel {
     fingerprint: u64,
     pub(crate) routes: Option<Shared<[Route]>>,
     pub(crate) direct: DirectPart,
-    pub(crate) head: HeadPart,
+    pub(crate) base: BasePart,
     pub(crate) tails: Vec<Shared<Packed>>,
 }
 
@@ -85,7 +86,7 @@ impl Kernel {
                 Shared::on_heap(routes).project(Vec::as_slice)
             }),
             direct: Shared::on_heap(direct).project(Vec::as_slice),
-            head: HeadPart::from_samples(grid.fft(grid.quantum()), plan.head(), channels)?,
+            base: BasePart::from_samples(grid.fft(grid.quantum()), plan.base(), channels)?,
             tails: plan.tails().iter().map(tail).collect::<Result<_, _>>()?,
             plan,
         })
@@ -119,7 +120,7 @@ impl Kernel {
 
     pub fn memory_bytes(&self) -> usize {
         let tails: usize = self.tails.iter().map(|tail| tail.memory_bytes()).sum();
-        size_of::<Self>() + size_of_val(&*self.direct) + self.head.memory_bytes() + tails
+        size_of::<Self>() + size_of_val(&*self.direct) + self.base.memory_bytes() + tails
     }
 
     /// One channel, transformed back. Rounding leaves an error near −135 dB.
@@ -137,11 +138,11 @@ impl Kernel {
             samples[span.taps(partition, self.frames)].iter_mut().zip(taps).for_each(|(sample, tap)| *sample = tap);
         };
         let fft = self.grid.fft(self.grid.quantum());
-        for partition in 0..self.head.partitions {
+        for partition in 0..self.base.partitions {
             restore(
-                self.plan.head(),
+                self.plan.base(),
                 partition,
-                &mut self.head.spectra(&fft, channel, partition..partition + 1).to_vec(),
+                &mut self.base.spectra(&fft, channel, partition..partition + 1).to_vec(),
             );
         }
         for part in self.tails.iter().cloned().map(TailPart::Packed) {

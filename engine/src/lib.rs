@@ -21,14 +21,17 @@ mod fade;
 mod fft;
 mod grid;
 mod kernel;
-pub mod memory;
 mod part;
+mod piece;
 mod plan;
 mod player;
 mod routing;
 mod source;
+mod span;
 mod stage;
 mod tape;
+mod taps;
+mod target;
 mod vector;
 mod workers;
 
@@ -37,11 +40,19 @@ pub use fade::{Curve, Fade};
 pub use fft::prepare;
 pub use grid::Grid;
 pub use kernel::{Kernel, KernelError};
-pub use memory::{Housekeeper, OutOfMemory};
-pub use plan::{Ladder, Plan, Span};
+pub use plan::{Ladder, Plan};
 pub use player::{Exchange, MAX_RINGING, Player};
 pub use routing::{Route, RoutingError};
-pub use source::{Source, Taps};
+pub use source::Source;
+pub use span::Span;
 pub use tape::MAX_MAGNITUDE;
+pub use taps::Taps;
 pub use vector::{FlushToZero, Isa, fir};
+pub use vep_memory::{Housekeeper, OutOfMemory};
 pub use workers::{Block, MAX_THREADS, Pace, WorkerStats, Workers};
+
+/// The parts of `vep-memory` that users of the engine need.
+pub mod memory {
+    pub use vep_memory::{Buffer, Housekeeper, List, Mailbox, OutOfMemory, Shared, Usage};
+    pub use vep_memory::{collect, discard, top_up, usage};
+}

@@ -1,11 +1,11 @@
 //! One stage's share of a response, laid out for that stage's inner loop.
 
 use crate::fft::Fft;
-use crate::memory::{Buffer, List, OutOfMemory, Pages, Shared};
-use crate::plan::Span;
-use crate::source::Taps;
+use crate::span::Span;
+use crate::taps::Taps;
 use crate::vector::Group;
 use std::ops::Range;
+use vep_memory::{Buffer, List, OutOfMemory, Pages, Shared};
 
 pub(crate) fn is_empty(taps: &[f32]) -> bool {
     taps.iter().all(|&tap| tap == 0.0)
@@ -16,14 +16,14 @@ pub(crate) type DirectPart = Shared<[f32]>;
 
 /// Every partition of every channel in a row, so that a whole channel is one term.
 #[derive(Clone)]
-pub(crate) struct HeadPart {
+pub(crate) struct BasePart {
     pub(crate) partitions: usize,
     groups: Shared<[Group]>,
     /// For each channel, the runs of partitions that are not empty. `None` if none is empty.
     runs: Option<Shared<Vec<Vec<Range<usize>>>>>,
 }
 
-impl HeadPart {
+impl BasePart {
     pub(crate) fn from_samples(fft: Fft, span: Span, channels: &[&[f32]]) -> Result<Self, OutOfMemory> {
         let mut pages = Pages::zeroed(channels.len() * span.partitions * fft.groups())?;
         let mut spectra = pages.as_mut_slice().chunks_mut(fft.groups());

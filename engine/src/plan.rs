@@ -6,10 +6,11 @@
 use crate::cost::{self, Nanos};
 use crate::fft::{MAX_SIZE, SIZES};
 use crate::grid::Grid;
+use crate::span::Span;
 use arrayvec::ArrayVec;
 
-/// The head does all its work in one block, and is refilled in one block when it grows.
-const MAX_HEAD_PARTITIONS: usize = 32;
+/// The base does all its work in one block, and is refilled in one block when it grows.
+const MAX_BASE_PARTITIONS: usize = 32;
 /// Padding may add this much to a response: with two floats a tap, 2.4 times its size.
 const MAX_PADDED_SHARE: f64 = 1.2;
 
@@ -44,25 +45,7 @@ impl Shape {
     }
 }
 
-/// A run of equal partitions.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Span {
-    pub first_tap: usize,
-    pub size: usize,
-    pub partitions: usize,
-}
-
 impl Span {
-    fn covering(first_tap: usize, size: usize, end: usize) -> Self {
-        Self { first_tap, size, partitions: end.saturating_sub(first_tap).div_ceil(size) }
-    }
-
-    /// The taps of one partition that a response of `frames` has.
-    pub(crate) fn taps(&self, partition: usize, frames: usize) -> std::ops::Range<usize> {
-        let start = self.first_tap + partition * self.size;
-        start.min(frames)..(start + self.size).min(frames)
-    }
-
     fn cost_per_frame(&self, grid: Grid, shape: Shape) -> Nanos {
         let is_tail = self.size > grid.quantum();
         let transform = cost::transform(&grid.fft(self.size)) + if is_tail { cost::PIECE } else { 0.0 };
@@ -74,7 +57,7 @@ impl Span {
     }
 }
 
-/// The partitions of one response: the head, then each tail by growing size.
+/// The partitions of one response: the base, then each tail by growing size.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Plan {
     spans: ArrayVec<Span, SIZES>,
@@ -97,7 +80,7 @@ impl Plan {
         &self.spans
     }
 
-    pub(crate) fn head(&self) -> Span {
+    pub(crate) fn base(&self) -> Span {
         self.spans[0]
     }
 
@@ -121,7 +104,7 @@ impl Plan {
                 let span = span(grid, size_at(index), next.map_or(shape.frames, |next| 2 * size_at(next)));
                 let padded = (span.first_tap + span.partitions * span.size) as f64;
                 let allowed = match index {
-                    0 => span.partitions <= MAX_HEAD_PARTITIONS,
+                    0 => span.partitions <= MAX_BASE_PARTITIONS,
                     _ => padded <= MAX_PADDED_SHARE * shape.frames as f64,
                 };
                 let total = span.cost_per_frame(grid, shape) + next.map_or(0.0, |next| best[next].0);

@@ -2,15 +2,15 @@
 
 use crate::convolver::{Convolver, Setup};
 use crate::fade::{Curve, Fade, Fall};
-use crate::memory::{self, Buffer, List, OutOfMemory};
 use crate::routing::RoutingError;
 use crate::source::Source;
+use vep_memory::{Buffer, List, OutOfMemory};
 
 /// Old sources that ring out at once. With one more, the oldest fades out.
 pub const MAX_RINGING: usize = 8;
 /// Past this many, those that fade out included, a change waits for one to end.
-const MAX_VOICES: usize = MAX_RINGING + 4;
-/// However short the fade that was asked for, cutting a voice must not click.
+const MAX_CONVOLVERS: usize = MAX_RINGING + 4;
+/// However short the fade that was asked for, cutting an old source must not click.
 const MIN_CUT_FRAMES: usize = 512;
 
 /// How a [`Player`] changes its source.
@@ -22,10 +22,10 @@ pub struct Exchange {
 }
 
 /// An old source with the input that it had.
-struct Voice {
+struct Ringing {
     convolver: Convolver,
     input: Fall,
-    /// Its slope is 0 until the voice is cut.
+    /// Its slope is 0 until it is cut.
     output: Fall,
 }
 
@@ -33,13 +33,13 @@ struct Voice {
 pub struct Player {
     current: Convolver,
     /// Oldest first.
-    ringing: List<Voice>,
+    ringing: List<Ringing>,
     input_curve: Curve,
-    /// A change that waits for a free voice.
+    /// A change that waits for room.
     waiting: Option<(Source, Fade)>,
     /// Its slope is negative while it rises.
     level: Fall,
-    /// The sum of the voices, in blocks that are not just `current`'s.
+    /// The sum of all convolvers, in blocks that are not just `current`'s.
     mixed: Option<Buffer<f32>>,
     next_phase: usize,
     has_processed: bool,
@@ -91,10 +91,10 @@ impl Player {
                 self.waiting = Some((source.clone(), exchange.fade));
                 self.begin_waiting_voice();
             }
-            // Every voice, so that between them they convolve the whole input with the new source.
+            // Every old, so that between them they convolve the whole input with the new source.
             _ => {
-                let voices = self.ringing.iter_mut().map(|voice| &mut voice.convolver);
-                for convolver in voices.chain([&mut self.current]) {
+                let convolvers = self.ringing.iter_mut().map(|old| &mut old.convolver);
+                for convolver in convolvers.chain([&mut self.current]) {
                     convolver.set_source(source, exchange.fade)?;
                 }
             }
@@ -152,11 +152,11 @@ impl Player {
     }
 
     fn convolvers(&self) -> impl Iterator<Item = &Convolver> {
-        self.ringing.iter().map(|voice| &voice.convolver).chain([&self.current])
+        self.ringing.iter().map(|old| &old.convolver).chain([&self.current])
     }
 
     fn begin_waiting_voice(&mut self) {
-        if self.ringing.len() < MAX_VOICES
+        if self.ringing.len() < MAX_CONVOLVERS
             && let Some((source, fade)) = self.waiting.take()
         {
             self.out_of_memory |= self.begin_voice(&source, fade).is_err();
@@ -169,37 +169,37 @@ impl Player {
         let mut convolver = Convolver::new(Setup { phase: self.next_phase, ..self.setup().clone() })?;
         convolver.set_reach(self.current.reach_frames());
         convolver.set_source(Some(source), Fade::default()).expect("`set_source` has checked the routing");
-        let fading: f64 = self.ringing.iter().map(|voice| voice.input.position).sum();
+        let fading: f64 = self.ringing.iter().map(|old| old.input.position).sum();
         if fading == 0.0 {
             self.input_curve = fade.curve;
         }
-        self.ringing.push(Voice {
+        self.ringing.push(Ringing {
             convolver: std::mem::replace(&mut self.current, convolver),
             input: Fall { position: 1.0 - fading, slope: 0.0 },
             output: Fall { position: 1.0, slope: 0.0 },
         })?;
         let surplus = self.ringing.len().saturating_sub(MAX_RINGING);
-        for (index, voice) in self.ringing.iter_mut().enumerate() {
-            voice.input.slope = voice.input.slope.max(fade.slope());
+        for (index, old) in self.ringing.iter_mut().enumerate() {
+            old.input.slope = old.input.slope.max(fade.slope());
             if index < surplus {
-                voice.output.slope = voice.output.slope.max(Fade::linear(fade.frames.max(MIN_CUT_FRAMES)).slope());
+                old.output.slope = old.output.slope.max(Fade::linear(fade.frames.max(MIN_CUT_FRAMES)).slope());
             }
         }
         Ok(())
     }
 
-    /// Divides an input among the voices whose fade is not over, and gives the rest to the current one.
+    /// Divides an input among all convolvers whose fade is not over, and gives the rest to the current one.
     fn share_out(&mut self, input: usize, samples: &[f32]) -> Result<(), OutOfMemory> {
         let mut scratch = Buffer::<f32>::zeroed(2 * samples.len())?;
         let (share, fading) = scratch.split_at_mut(samples.len());
-        for voice in self.ringing.iter_mut() {
+        for old in self.ringing.iter_mut() {
             share.fill(0.0);
-            for frame in (0..samples.len()).take_while(|frame| voice.input.after(frame + 1) > 0.0) {
-                let position = voice.input.after(frame + 1) as f32;
+            for frame in (0..samples.len()).take_while(|frame| old.input.after(frame + 1) > 0.0) {
+                let position = old.input.after(frame + 1) as f32;
                 share[frame] = samples[frame] * self.input_curve.gain(position);
                 fading[frame] += position;
             }
-            voice.convolver.write(input, share);
+            old.convolver.write(input, share);
         }
         for ((share, sample), fading) in share.iter_mut().zip(samples).zip(fading) {
             *share = sample * self.input_curve.gain(1.0 - *fading);
@@ -215,15 +215,15 @@ impl Player {
         if self.ringing.is_empty() && self.level.position == 1.0 && self.level.slope <= 0.0 {
             return Ok(());
         }
-        self.ringing.iter_mut().try_for_each(|voice| voice.convolver.process())?;
+        self.ringing.iter_mut().try_for_each(|old| old.convolver.process())?;
         self.mixed = Some(self.mix()?);
         let frames = self.setup().grid.block_frames();
         self.level.position = self.level.after(frames).min(1.0);
         for index in (0..self.ringing.len()).rev() {
-            let voice = &mut self.ringing[index];
-            voice.input.advance(frames);
-            voice.output.advance(frames);
-            if voice.output.position == 0.0 || (voice.input.position == 0.0 && voice.convolver.is_idle()) {
+            let old = &mut self.ringing[index];
+            old.input.advance(frames);
+            old.output.advance(frames);
+            if old.output.position == 0.0 || (old.input.position == 0.0 && old.convolver.is_idle()) {
                 self.end_voice(index);
             }
         }
@@ -232,10 +232,10 @@ impl Player {
     }
 
     fn end_voice(&mut self, index: usize) {
-        let voice = self.ringing.remove(index);
-        self.has_heard_sound |= voice.convolver.has_heard_sound();
-        self.had_bad_input |= voice.convolver.had_bad_input();
-        memory::discard(voice);
+        let old = self.ringing.remove(index);
+        self.has_heard_sound |= old.convolver.has_heard_sound();
+        self.had_bad_input |= old.convolver.had_bad_input();
+        vep_memory::discard(old);
     }
 
     fn mix(&self) -> Result<Buffer<f32>, OutOfMemory> {
@@ -243,14 +243,14 @@ impl Player {
         let mut mixed = Buffer::dirty(outputs * grid.block_frames())?;
         for (output, mixed) in mixed.chunks_mut(grid.block_frames()).enumerate() {
             mixed.copy_from_slice(self.current.output(output));
-            for voice in self.ringing.iter() {
-                let samples = voice.convolver.output(output);
-                if voice.output.slope == 0.0 {
+            for old in self.ringing.iter() {
+                let samples = old.convolver.output(output);
+                if old.output.slope == 0.0 {
                     grid.isa().add(mixed, samples);
                     continue;
                 }
                 for (frame, (mixed, sample)) in mixed.iter_mut().zip(samples).enumerate() {
-                    *mixed += sample * voice.output.after(frame + 1) as f32;
+                    *mixed += sample * old.output.after(frame + 1) as f32;
                 }
             }
             if self.level.position < 1.0 || self.level.slope > 0.0 {

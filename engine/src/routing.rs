@@ -1,6 +1,6 @@
 //! Which channel of a response leads from which input to which output.
 
-use crate::memory::Shared;
+use vep_memory::Shared;
 
 /// One cell of a matrix.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

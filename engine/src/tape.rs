@@ -4,9 +4,9 @@
 //! kernel with another ladder take over, and the audio thread redo a stalled worker's piece.
 //! It grows a chunk at a time as sound arrives, and silence takes no memory.
 
-use crate::memory::{List, OutOfMemory, Shared, Strip};
 use crate::vector::Isa;
 use std::ops::Range;
+use vep_memory::{List, OutOfMemory, Shared, Strip};
 
 pub(crate) const CHUNK_FRAMES: usize = 4096;
 const CHUNK: Time = CHUNK_FRAMES as Time;

@@ -1,36 +1,28 @@
-//! Reading, shaping and caching impulse responses.
+//! Reads, shapes and writes impulse responses, in every file format. It knows no audio thread.
+//!
+//! [`analysis`], [`measure`], [`sets`] and [`shoebox`] lead to `vep-acoustics` and `vep-space` under the
+//! paths that this crate released.
 
-pub mod analysis;
 mod draft;
-mod error;
-mod format;
-mod hesuvi;
-mod jconvolver;
+mod formats;
 pub mod layouts;
-pub mod limits;
 mod load;
-pub mod measure;
 mod options;
 mod paths;
-mod resample;
-mod response;
+mod set_reader;
 pub mod sets;
 mod shape;
 pub mod shoebox;
-mod sofa;
-mod sound_file;
 mod stamp;
-mod text;
-mod wav_writer;
 
 pub use draft::{Draft, DraftFolder};
-pub use error::{Error, Result};
-pub use format::holds_set;
+pub use formats::detect::holds_set;
+pub use formats::sound_file::SoundFile;
+pub use formats::text::read_text;
+pub use formats::wav_writer::{SampleFormat, WavWriter};
 pub use load::{load, load_files, load_interleaved, load_samples};
-pub use options::{Layout, LoadOptions, Normalize, SetKind, SetOptions, Value};
+pub use options::{Layout, LoadOptions, Normalize, SetOptions};
 pub use paths::expand_home;
-pub use resample::Resampler;
-pub use response::{Response, Route};
-pub use sound_file::SoundFile;
-pub use text::read_text;
-pub use wav_writer::{SampleFormat, WavWriter};
+pub use vep_acoustics::{analysis, measure};
+pub use vep_samples::{Error, Resampler, Response, Result, Route, Value, limits};
+pub use vep_space::SetKind;

@@ -2,12 +2,14 @@
 
 use std::path::Path;
 
-use crate::error::refuse;
-use crate::format::{self, Format};
-use crate::response::{check_finite, deinterleave};
-use crate::shape::{cut, select, shape};
+use crate::formats::detect::{self, Format};
+use crate::formats::{hesuvi, jconvolver, sofa};
+use crate::shape::{select, shape};
 use crate::{Error, Layout, LoadOptions, Response, Result, SoundFile};
-use crate::{expand_home, hesuvi, jconvolver, limits, sofa};
+use crate::{expand_home, limits};
+use vep_samples::edit::cut;
+use vep_samples::refuse;
+use vep_samples::{check_finite, deinterleave};
 
 /// Loads a sound file, a SOFA measurement, a jconvolver configuration or a HeSuVi file.
 pub fn load(path: &Path, options: &LoadOptions, target_rate: f64) -> Result<Response> {
@@ -19,7 +21,7 @@ fn load_any(path: &Path, options: &LoadOptions, target_rate: f64) -> Result<Resp
     let format = match options.layout {
         Some(Layout::Sofa) => Format::Sofa,
         Some(Layout::Jconvolver) => Format::Jconvolver,
-        _ => format::detect(path)?,
+        _ => detect::detect(path)?,
     };
     if format != Format::Sofa && options.measurement.or(options.emitter).is_some_and(|n| n > 0) {
         refuse!("only a SOFA file has measurements and emitters to choose from");

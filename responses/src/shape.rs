@@ -1,10 +1,9 @@
 //! Applies the shaping keys to a response, in the order that docs/files.md gives.
 
-use std::f64::consts::PI;
-
-use crate::error::refuse;
-use crate::response::{check_finite, pad_to_longest};
 use crate::{LoadOptions, Normalize, Resampler, Response, Result, limits};
+use vep_samples::edit::{crossfade, scale};
+use vep_samples::refuse;
+use vep_samples::{check_finite, pad_to_longest};
 
 /// Takes a response that is already cut to START and FRAMES the rest of the way.
 pub(crate) fn shape(mut response: Response, options: &LoadOptions, target_rate: f64) -> Result<Response> {
@@ -51,14 +50,6 @@ pub(crate) fn check_not_empty(frames: usize, options: &LoadOptions) -> Result<()
     }
 }
 
-/// Keeps `frames` frames from `start`, or as many as there are.
-pub(crate) fn cut(channel: &mut Vec<f32>, start: u64, frames: Option<u64>) {
-    let length = channel.len() as u64;
-    let end = frames.map_or(length, |frames| start.saturating_add(frames).min(length));
-    channel.truncate(end as usize);
-    channel.drain(..start.min(end) as usize);
-}
-
 pub(crate) fn check_channels(wanted: &[usize], count: usize) -> Result<()> {
     if let Some(missing) = wanted.iter().find(|&&number| number >= count) {
         refuse!("there is no channel {missing}: it has {count}, counted from 0");
@@ -83,16 +74,6 @@ pub(crate) fn check_crossfade(frames: usize, options: &LoadOptions) -> Result<()
         refuse!("a crossfade of {fade} frames is longer than the {frames} frames that were read");
     }
     Ok(())
-}
-
-/// Fades the last `frames` out if that is positive, else the first in. The two curves add up to 1.
-pub(crate) fn crossfade(channel: &mut [f32], frames: i64) {
-    let length = frames.unsigned_abs() as usize;
-    let (first, sign) = if frames > 0 { (channel.len().saturating_sub(length), 1.0) } else { (0, -1.0) };
-    for (n, sample) in channel[first..].iter_mut().take(length).enumerate() {
-        let cosine = (PI * (n as f64 + 0.5) / length as f64).cos();
-        *sample *= (0.5 + 0.5 * sign * cosine) as f32;
-    }
 }
 
 /// The delay, in source frames, that puts a faded-in tail on the grid that the whole response would
@@ -155,12 +136,6 @@ fn level(response: &Response, normalize: Option<Normalize>) -> Result<f64> {
         }
     };
     Ok(if level > 0.0 { level } else { 1.0 })
-}
-
-pub(crate) fn scale(channel: &mut [f32], factor: f64) {
-    for sample in channel {
-        *sample = (f64::from(*sample) * factor) as f32;
-    }
 }
 
 fn predelay(response: &mut Response, seconds: f64) -> Result<()> {

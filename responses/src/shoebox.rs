@@ -1,189 +1,35 @@
-//! Binaural responses of a rectangular room: mirror images for the early part, and noise for the tail.
+//! A simulated room, heard through a sphere or through the ears of a set.
 
-use std::f64::consts::PI;
+use vep_acoustics::shoebox::{Arrival, Ears};
+pub use vep_acoustics::shoebox::{Images, METRES_PER_SECOND, Shoebox};
+use vep_samples::{Result, refuse};
+use vep_space::{Aim, Pose, SetKind, SphericalHead};
 
-use crate::error::refuse;
-use crate::sets::{Aim, Pose, Set, SphericalHead};
-use crate::{LoadOptions, Response, Result, SetKind, limits, load_samples};
-
-pub const METRES_PER_SECOND: f64 = 343.0;
-/// Closer than this, the loudspeaker would be inside the head.
-const MIN_DISTANCE_METRES: f64 = 0.1;
-const MAX_IMAGES: f64 = 200_000.0;
-/// The tail goes on until it has fallen by 90 dB.
-const TAIL_REVERB_TIMES: f64 = 1.5;
-const TAIL_DIRECTIONS: usize = 128;
-/// The last stretch of a head fades into the tail, as it does in the class VEP.
-const JOIN_SECONDS: f64 = 0.02;
+use crate::sets::Set;
 
 /// Whose ears listen.
 pub enum Listener {
+    /// The built-in model.
     Spherical,
     /// A set of two channels, by source direction.
     Measured(Box<Set>),
 }
 
-/// Metres from a corner on the floor: x lies ahead of the listener at yaw 0, y to the left and z up.
-pub struct Shoebox {
-    size: [f64; 3],
-    position: [f64; 3],
-    reverb_seconds: f64,
-    sample_rate: f64,
-    listener: Listener,
-}
-
-/// A loudspeaker, or a mirror image of it, as seen from the listener.
-struct Image {
-    source: Pose,
-    delay_frames: usize,
-    gain: f32,
-    is_direct: bool,
-}
-
-/// All that a loudspeaker's early sound is made of.
-pub struct Images {
-    images: Vec<Image>,
-    frames: usize,
-}
-
-impl Shoebox {
-    pub fn new(
-        size: [f64; 3],
-        position: [f64; 3],
-        reverb_seconds: f64,
-        sample_rate: f64,
-        listener: Listener,
-    ) -> Result<Self> {
-        limits::check_sample_rate(sample_rate)?;
-        if !size.iter().all(|side| (1.0..=1000.0).contains(side)) {
-            refuse!("each side of the room must be 1 to 1000 m, not {size:?}");
-        }
-        if !(0.05..=60.0).contains(&reverb_seconds) {
-            refuse!("the reverberation time must be 0.05 to 60 seconds, not {reverb_seconds}");
-        }
-        if let Listener::Measured(set) = &listener
-            && (set.kind() != SetKind::Source || set.channels() != 2)
-        {
+impl Ears for Listener {
+    fn check(&self) -> Result<()> {
+        if matches!(self, Self::Measured(set) if set.kind() != SetKind::Source || set.channels() != 2) {
             refuse!("the ears must be a set of two channels, measured by source direction");
-        }
-        let room = Self { size, position, reverb_seconds, sample_rate, listener };
-        room.check_inside("the listener", position)?;
-        Ok(room)
-    }
-
-    fn check_inside(&self, what: &str, position: [f64; 3]) -> Result<()> {
-        if !position.iter().zip(self.size).all(|(metres, side)| (0.0..=side).contains(metres)) {
-            let ([x, y, z], [length, width, height]) = (position, self.size);
-            refuse!("{what} at {x},{y},{z} is outside the room of {length} by {width} by {height} m");
         }
         Ok(())
     }
 
-    fn volume(&self) -> f64 {
-        self.size.iter().product()
-    }
-
-    /// Finds the mirror images that are heard within `frames`. The direct sound has a gain of 1 at a metre.
-    pub fn images(&self, speaker: [f64; 3], frames: usize) -> Result<Images> {
-        self.check_inside("its place", speaker)?;
-        let reach = frames as f64 / self.sample_rate * METRES_PER_SECOND;
-        // The direct sound must be over before the fade to the tail.
-        let direct_reach = (reach - JOIN_SECONDS * METRES_PER_SECOND).max(0.0);
-        let [along, across, up] = self.size.map(|side| (reach / side).ceil() as i32 + 1);
-        if 4.0 / 3.0 * PI * f64::from(along) * f64::from(across) * f64::from(up) > MAX_IMAGES {
-            refuse!("a head this long would need more than {MAX_IMAGES} mirror images; shorten it");
+    fn hear(&self, arrival: Arrival, sample_rate: f64) -> Result<Vec<Vec<f32>>> {
+        let Arrival { azimuth, elevation, yaw, pitch, is_direct } = arrival;
+        let pose = Pose { yaw, pitch, ..Pose::of_source(azimuth, elevation) };
+        match self {
+            Self::Spherical => Ok(SphericalHead::new(sample_rate).response(pose.source_from_head())),
+            // Only the direct sound is worth an interpolation.
+            Self::Measured(set) => set.response(if is_direct { Aim::Between(pose) } else { Aim::Nearest(pose) }),
         }
-        // By Eyring: each reflection loses what the room loses over the mean free path. With a positive factor
-        // all images would add up at 0 Hz.
-        let [x, y, z] = self.size;
-        let free_seconds = 2.0 * self.volume() / (x * y + y * z + z * x) / METRES_PER_SECOND;
-        let reflection = -(10f64.powf(-3.0 * free_seconds / self.reverb_seconds));
-
-        let mut images = Vec::new();
-        let orders =
-            (-along..=along).flat_map(|x| (-across..=across).flat_map(move |y| (-up..=up).map(move |z| [x, y, z])));
-        for order in orders {
-            let [x, y, z] = std::array::from_fn(|axis| {
-                let within = if order[axis] % 2 == 0 { speaker[axis] } else { self.size[axis] - speaker[axis] };
-                f64::from(order[axis]) * self.size[axis] + within - self.position[axis]
-            });
-            let (metres, is_direct) = (x.hypot(y).hypot(z), order == [0; 3]);
-            if is_direct && !(MIN_DISTANCE_METRES..direct_reach).contains(&metres) {
-                refuse!(
-                    "it is {metres:.2} m away, but a head of this length holds {MIN_DISTANCE_METRES} to {direct_reach:.1} m"
-                );
-            }
-            if metres < reach {
-                images.push(Image {
-                    source: Pose::of_source(y.atan2(x).to_degrees(), z.atan2(x.hypot(y)).to_degrees()),
-                    delay_frames: (metres / METRES_PER_SECOND * self.sample_rate).round() as usize,
-                    gain: (reflection.powi(order.iter().map(|n| n.abs()).sum()) / metres) as f32,
-                    is_direct,
-                });
-            }
-        }
-        Ok(Images { images, frames })
-    }
-
-    /// The early part for one orientation of the listener, with no fade.
-    pub fn head(&self, images: &Images, yaw: f64, pitch: f64) -> Result<Response> {
-        let mut ears = vec![limits::zeroed(images.frames)?, limits::zeroed(images.frames)?];
-        for image in &images.images {
-            let taps = self.ears(Pose { yaw, pitch, ..image.source }, image.is_direct)?;
-            add(&mut ears, &taps, image.delay_frames, image.gain);
-        }
-        Ok(Response::new(self.sample_rate, ears))
-    }
-
-    /// The diffuse sound, on the same time axis as the heads. It is the same for every loudspeaker and orientation.
-    pub fn tail(&self, head_frames: usize) -> Result<Response> {
-        let frames = ((TAIL_REVERB_TIMES * self.reverb_seconds * self.sample_rate).round() as usize).max(head_frames);
-        limits::check_size(2, frames as u64)?;
-        let mut random = fastrand::Rng::with_seed(1958);
-        let direction = |number: usize| {
-            let height = (2 * number + 1) as f64 / TAIL_DIRECTIONS as f64 - 1.0;
-            self.ears(Pose::of_source(137.508 * number as f64, height.asin().to_degrees()), false)
-        };
-        let directions = (0..TAIL_DIRECTIONS).map(direction).collect::<Result<Vec<_>>>()?;
-        // Images grow in number as fast as each gets weaker, which leaves this energy in each frame.
-        let level = (4.0 * PI * METRES_PER_SECOND / (self.volume() * self.sample_rate)).sqrt();
-        let mut ears = vec![limits::zeroed(frames)?, limits::zeroed(frames)?];
-        for frame in 0..frames {
-            let gain = level * 10f64.powf(-3.0 * frame as f64 / (self.reverb_seconds * self.sample_rate));
-            let taps = &directions[random.u32(..TAIL_DIRECTIONS as u32) as usize];
-            add(&mut ears, taps, frame, if random.bool() { gain } else { -gain } as f32);
-        }
-        Ok(Response::new(self.sample_rate, ears))
-    }
-
-    /// The whole response.
-    pub fn join(&self, head: Response, tail: &Response) -> Result<Response> {
-        let fade_frames = self.join_frames().min(head.frames());
-        let start = head.frames() - fade_frames;
-        let faded = |response, start: usize, fade_frames: i64| {
-            load_samples(response, &LoadOptions::with_range(start as i64, 0, fade_frames)?, self.sample_rate)
-        };
-        let mut whole = faded(head, 0, fade_frames as i64)?;
-        whole.channels.iter_mut().try_for_each(|ear| limits::resize(ear, tail.frames()))?;
-        add(&mut whole.channels, &faded(tail.clone(), start, -(fade_frames as i64))?.channels, start, 1.0);
-        Ok(whole)
-    }
-
-    fn join_frames(&self) -> usize {
-        (JOIN_SECONDS * self.sample_rate).round() as usize
-    }
-
-    /// Only the direct sound is worth an interpolation.
-    fn ears(&self, pose: Pose, is_direct: bool) -> Result<Vec<Vec<f32>>> {
-        match &self.listener {
-            Listener::Spherical => Ok(SphericalHead::new(self.sample_rate).response(pose.source_from_head())),
-            Listener::Measured(set) => set.response(if is_direct { Aim::Between(pose) } else { Aim::Nearest(pose) }),
-        }
-    }
-}
-
-fn add(ears: &mut [Vec<f32>], taps: &[Vec<f32>], delay_frames: usize, gain: f32) {
-    for (ear, taps) in ears.iter_mut().zip(taps) {
-        ear.iter_mut().skip(delay_frames).zip(taps).for_each(|(sample, tap)| *sample += gain * tap);
     }
 }

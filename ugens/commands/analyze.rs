@@ -1,7 +1,7 @@
 //! `analyze ID [CHANNEL]`
 
 use super::{Fields, Id, Request, Result};
-use vep_responses::analysis;
+use vep_acoustics::analysis;
 
 pub(super) fn run(request: &mut Request, id: Id) -> Result<Fields> {
     let loaded = request.kernel(id)?;

@@ -1,7 +1,7 @@
 //! `decayCurve ID BUFNUM [CHANNEL [OCTAVE]]`
 
 use super::{Fields, Id, Request, Result};
-use vep_responses::analysis::{OCTAVES_HERTZ, analyze_band};
+use vep_acoustics::analysis::{OCTAVES_HERTZ, analyze_band};
 use vep_responses::limits;
 
 pub(super) fn run(request: &mut Request, id: Id) -> Result<Fields> {

@@ -3,7 +3,7 @@
 use super::request::as_value;
 use super::{Fields, Id, Request, Result};
 use sc_bindings::Buffer;
-use vep_responses::measure::{Deconvolution, Excitation, POOR_SNR_DB};
+use vep_acoustics::measure::{Deconvolution, Excitation, POOR_SNR_DB};
 use vep_responses::{LoadOptions, Response, limits, load_samples};
 
 /// The shaping keys that only set the level.

@@ -2,7 +2,7 @@
 
 use super::{Fields, Id, Request, Result};
 use crate::resource::Resource;
-use vep_responses::sets::Set;
+use vep_space::SetStore;
 
 pub(super) fn run(request: &mut Request, id: Id) -> Result<Fields> {
     let mut responses = Vec::new();
@@ -16,6 +16,6 @@ pub(super) fn run(request: &mut Request, id: Id) -> Result<Fields> {
         }
         responses.push((index, loaded.channels()?));
     }
-    let set = Set::of_responses(responses, request.world.sample_rate(), request.server.monitor.clone())?;
-    Ok(request.store(id, Resource::of_set(set)))
+    let set = SetStore::of_responses(responses, request.world.sample_rate(), request.server.monitor())?;
+    Ok(request.store(id, Resource::of_set(set)?))
 }

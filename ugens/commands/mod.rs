@@ -3,6 +3,7 @@
 mod analyze;
 mod decay_curve;
 mod deconvolve;
+mod describe;
 mod free;
 mod from_buffer;
 mod list;
@@ -12,6 +13,7 @@ mod prepare_set;
 mod query;
 mod read;
 mod read_set;
+mod reply;
 mod request;
 mod stats;
 mod sweep;
@@ -20,18 +22,18 @@ mod to_buffer;
 mod version;
 mod write;
 
-use crate::console::{self, Report};
+use crate::console::{self, Console};
 use crate::registry::{Id, Snapshot};
+use crate::server::Control;
 use crate::server::Server;
+use crate::units;
+use reply::{Failure, Fields, Result};
 use request::Request;
 use sc_bindings::{Argument, Arguments, Buffers, Command, MAX_WORLDS, Refusal, Reply, World};
 use std::ffi::CStr;
 use std::fmt::{self, Display, Write};
 use std::sync::atomic::Ordering::Relaxed;
-
-/// Its text is the cause that the user sees.
-type Failure = Box<dyn std::error::Error>;
-type Result<T> = std::result::Result<T, Failure>;
+use vep_memory::Mailbox;
 
 /// Runs on the non-real-time thread.
 enum Run {
@@ -61,26 +63,14 @@ const COMMANDS: &[(&str, Run)] = &[
     ("version", Run::Plain(version::run)),
 ];
 
-/// The `key=value` part of a reply.
-#[derive(Default)]
-struct Fields(String);
-
-impl Fields {
-    /// The value must be a number or a word.
-    fn with(self, key: &str, value: impl Display) -> Self {
-        Self(format!("{} {key}={value}", self.0))
-    }
-}
-
 /// The command and the id of a message, as far as it has them.
 #[derive(Clone, Copy)]
-pub(crate) struct Subject {
+struct Subject {
     command: Option<&'static (&'static str, Run)>,
     id: Option<Id>,
 }
 
 impl Subject {
-    /// Fit for the audio thread.
     fn of(arguments: Arguments) -> Self {
         let mut arguments = arguments.flatten();
         let name = arguments.next();
@@ -95,13 +85,22 @@ impl Subject {
         let _cut_short = write!(reply, "vep {} {id} {rest}", self.command.map_or("-", |command| command.0));
     }
 
-    pub fn print_failure(self, cause: impl Display) {
+    fn print_failure(self, console: Console, cause: impl Display) {
         match (self.command, self.id) {
-            (Some((name, _)), Some(id)) => console::print(format_args!("{name} {id}: {cause}")),
-            (Some((name, _)), None) => console::print(format_args!("{name}: {cause}")),
-            (None, _) => console::print(cause),
+            (Some((name, _)), Some(id)) => console.print(format_args!("{name} {id}: {cause}")),
+            (Some((name, _)), None) => console.print(format_args!("{name}: {cause}")),
+            (None, _) => console.print(cause),
         }
     }
+}
+
+/// Commands that the audio thread had to refuse.
+static REFUSALS: Mailbox<(Subject, Refusal)> = Mailbox::new();
+
+/// Prints what the audio thread has reported, of units and of commands.
+pub(crate) fn print_reports(console: Console) {
+    units::print_faults(console);
+    REFUSALS.drain().for_each(|(subject, refusal)| subject.print_failure(console, refusal));
 }
 
 /// What a command leaves for the audio thread.
@@ -115,13 +114,14 @@ impl Command for Outcome {
 
     fn receive(world: World) {
         if let Some(server) = Server::of(world) {
-            server.registry.pending_commands.fetch_add(1, Relaxed);
+            server.published.pending_commands.fetch_add(1, Relaxed);
         }
     }
 
     fn prepare(world: World, buffers: Buffers, arguments: Arguments, reply: &mut Reply) -> Self {
         // What units reported earlier is then on the console by the time of the reply.
-        console::flush();
+        let console = Console::in_command(buffers);
+        print_reports(console);
         let subject = Subject::of(arguments);
         let mut change = None;
         let result = run(world, buffers, arguments, subject, &mut change);
@@ -137,7 +137,7 @@ impl Command for Outcome {
                 }
             }
             Err(cause) => {
-                subject.print_failure(cause);
+                subject.print_failure(console, cause);
                 subject.write_reply(reply, format_args!("failed "));
                 let _made_to_fit = reply.write_str(&console::one_line(cause, reply.room()));
             }
@@ -154,16 +154,16 @@ impl Command for Outcome {
         settle(world, None);
         let subject = Subject::of(arguments);
         subject.write_reply(reply, format_args!("failed {refusal}"));
-        console::post(Report::Command { subject, refusal });
+        let _the_reply_has_told = REFUSALS.post((subject, refusal));
     }
 }
 
 fn settle(world: World, change: Option<Snapshot>) {
     if let Some(server) = Server::of(world) {
         if let Some(snapshot) = change {
-            server.registry.publish(snapshot);
+            server.published.publish(snapshot);
         }
-        server.registry.pending_commands.fetch_sub(1, Relaxed);
+        server.published.pending_commands.fetch_sub(1, Relaxed);
     }
 }
 
@@ -174,9 +174,10 @@ fn run(
     subject: Subject,
     change: &mut Option<Snapshot>,
 ) -> Result<Fields> {
-    let server = Server::of(world).ok_or_else(|| format!("one process can run only {MAX_WORLDS} servers"))?;
-    server.start_workers();
-    let mut request = Request::new(server, world, buffers, arguments)?;
+    let control = Control::of(world, Console::in_command(buffers))
+        .ok_or_else(|| format!("one process can run only {MAX_WORLDS} servers"))?;
+    control.start_workers();
+    let mut request = Request::new(control, world, buffers, arguments)?;
     let name = request.next();
     let result = match subject.command {
         Some((_, Run::WithId(run))) => request.id("the id").and_then(|id| run(&mut request, id)),

@@ -4,13 +4,13 @@ use super::request::as_value;
 use super::{Fields, Id, Request, Result};
 use crate::resource::Resource;
 use vep_responses::SetOptions;
-use vep_responses::sets::Set;
+use vep_responses::layouts::open_store;
 
 pub(super) fn run(request: &mut Request, id: Id) -> Result<Fields> {
     let (path, mut options) = (request.path()?, SetOptions::default());
     while let Some((key, argument)) = request.pair()? {
         options.set(key, as_value(key, argument)?)?;
     }
-    let set = Set::open(&path, &options, request.world.sample_rate(), request.server.monitor.clone())?;
-    Ok(request.store(id, Resource::of_set(set)))
+    let set = open_store(&path, &options, request.world.sample_rate(), request.server.monitor())?;
+    Ok(request.store(id, Resource::of_set(set)?))
 }

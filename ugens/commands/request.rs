@@ -1,19 +1,20 @@
 //! What a command works with: its arguments, one by one, and its server.
 
-use super::{Failure, Fields, Result, query};
+use super::describe::describe;
+use super::{Failure, Fields, Result};
 use crate::registry::{Id, MAX_ID, Snapshot};
 use crate::resource::{LoadedKernel, Resource};
-use crate::server::Server;
+use crate::server::Control;
 use sc_bindings::{Argument, Arguments, Buffer, Buffers, World};
 use std::collections::VecDeque;
 use std::ops::RangeInclusive;
 use std::path::{Component, Path, PathBuf};
-use vep_engine::memory::Shared;
-use vep_responses::sets::Set;
+use vep_memory::Shared;
 use vep_responses::{LoadOptions, Response, Value};
+use vep_space::SetStore;
 
 pub(super) struct Request<'a> {
-    pub server: &'static Server,
+    pub server: Control,
     pub world: World<'a>,
     buffers: Buffers<'a>,
     arguments: VecDeque<Argument<'a>>,
@@ -22,7 +23,7 @@ pub(super) struct Request<'a> {
 
 /// The arguments. `what` names one in a failure.
 impl<'a> Request<'a> {
-    pub fn new(server: &'static Server, world: World<'a>, buffers: Buffers<'a>, all: Arguments<'a>) -> Result<Self> {
+    pub fn new(server: Control, world: World<'a>, buffers: Buffers<'a>, all: Arguments<'a>) -> Result<Self> {
         Ok(Self { server, world, buffers, arguments: all.collect::<std::result::Result<_, _>>()?, change: None })
     }
 
@@ -122,7 +123,7 @@ impl<'a> Request<'a> {
 /// The ids.
 impl Request<'_> {
     pub fn resource(&self, id: Id) -> Result<Resource> {
-        self.server.registry.get(id).ok_or_else(|| format!("nothing is loaded under id {id}").into())
+        self.server.registry().get(id).ok_or_else(|| format!("nothing is loaded under id {id}").into())
     }
 
     pub fn kernel(&self, id: Id) -> Result<LoadedKernel> {
@@ -130,15 +131,15 @@ impl Request<'_> {
         resource.kernel().ok_or_else(|| format!("id {id} holds a {}, not a kernel", resource.kind()).into())
     }
 
-    pub fn set(&self, id: Id) -> Result<Shared<Set>> {
+    pub fn set(&self, id: Id) -> Result<Shared<SetStore>> {
         let resource = self.resource(id)?;
         resource.set().ok_or_else(|| format!("id {id} holds a {}, not a set", resource.kind()).into())
     }
 
     /// A command's last step, as a failure must leave the id untouched. Gives the description.
     pub fn store(&mut self, id: Id, resource: Resource) -> Fields {
-        let description = query::describe(&resource);
-        self.change = Some(self.server.registry.set(id, Some(resource)));
+        let description = describe(&resource);
+        self.change = Some(self.server.registry().set(id, Some(resource)));
         description
     }
 
@@ -149,7 +150,7 @@ impl Request<'_> {
     }
 
     pub fn release(&mut self, id: Id) {
-        self.change = Some(self.server.registry.set(id, None));
+        self.change = Some(self.server.registry().set(id, None));
     }
 
     pub fn into_change(self) -> Option<Snapshot> {

@@ -9,7 +9,7 @@ pub(super) fn run(request: &mut Request) -> Result<Fields> {
     request.end()?;
     memory::collect();
     let server = request.server;
-    let (resources, pool, workers) = (server.registry.resources(), memory::usage(), server.workers.stats());
+    let (resources, pool, workers) = (server.registry().resources(), memory::usage(), server.workers.stats());
     let count = |kind| resources.iter().filter(|resource| resource.kind() == kind).count();
     Ok(Fields::default()
         .with("units", server.units.load(Relaxed))
@@ -22,6 +22,6 @@ pub(super) fn run(request: &mut Request) -> Result<Fields> {
         .with("finished", workers.finished)
         .with("takenBack", workers.taken_back)
         .with("late", workers.late)
-        .with("missedBlocks", server.monitor.missed_blocks())
-        .with("coldStarts", server.monitor.cold_starts()))
+        .with("missedBlocks", server.monitor().missed_blocks())
+        .with("coldStarts", server.monitor().cold_starts()))
 }

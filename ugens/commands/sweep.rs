@@ -2,7 +2,7 @@
 
 use super::request::as_value;
 use super::{Fields, Request, Result};
-use vep_responses::measure::Sweep;
+use vep_acoustics::measure::Sweep;
 
 pub(super) fn run(request: &mut Request) -> Result<Fields> {
     // A client must know the length before it can allocate the buffer.

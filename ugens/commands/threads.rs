@@ -4,7 +4,7 @@ use super::{Fields, Request, Result};
 use vep_engine::MAX_THREADS;
 
 pub(super) fn run(request: &mut Request) -> Result<Fields> {
-    let workers = &request.server.workers;
+    let workers = request.server.workers.clone();
     if request.has_more() {
         let count = request.whole_number("the number of threads", -1..=MAX_THREADS as i64)?;
         request.end()?;

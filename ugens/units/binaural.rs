@@ -5,7 +5,7 @@ use super::host::{Convolving, Host, frames_of};
 use super::set_player::{SetPlayer, pose_at};
 use sc_bindings::Unit;
 use std::ffi::CStr;
-use vep_responses::sets::Aim;
+use vep_space::Aim;
 
 const SIGNAL: usize = 0;
 const SET: usize = 1;

@@ -1,7 +1,7 @@
 //! `VEPConvolution`: any number of signals through a kernel.
 
 use super::Fault;
-use super::host::{Convolving, Host, Voice, frames_of};
+use super::host::{Activity, Convolving, Host, frames_of};
 use super::watch::{Change, Watch};
 use crate::resource::{LoadedKernel, Resource};
 use sc_bindings::Unit;
@@ -51,13 +51,13 @@ impl Convolving for Convolution {
         if self.player.had_bad_input() {
             host.report(Fault::BadInput { node: unit.node() });
         }
-        let voice = Voice {
+        let activity = Activity {
             is_idle: self.player.is_idle(),
             has_heard_sound: self.player.has_heard_sound(),
             has_response: self.is_sounding,
             is_waiting: self.kernel.is_waiting(),
         };
-        host.mark_end(unit, FIRST_SIGNAL..unit.inputs(), voice);
+        host.mark_end(unit, FIRST_SIGNAL..unit.inputs(), activity);
         Ok(())
     }
 }

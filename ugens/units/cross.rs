@@ -5,7 +5,7 @@ use super::host::{Convolving, Host};
 use sc_bindings::Unit;
 use std::ffi::CStr;
 use vep_engine::cross::{self, Normalize, Settings, Side};
-use vep_engine::memory::Buffer;
+use vep_memory::Buffer;
 
 const A: usize = 0;
 const B: usize = 1;

@@ -1,15 +1,14 @@
 //! All that convolving units have in common, so that a UGen's file holds only its inputs, its state and its `next`.
 
-use super::Fault;
-use crate::console::{self, Report};
+use super::{Fault, reports};
 use crate::server::Server;
 use arrayvec::ArrayVec;
 use sc_bindings::{UGen, Unit};
 use std::ffi::CStr;
 use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
-use vep_engine::memory::{self, Buffer};
 use vep_engine::{Block, FlushToZero, Grid, OutOfMemory, Pace, Setup};
+use vep_memory::Buffer;
 use vep_responses::limits::MAX_FRAMES;
 
 /// A unit that has had this many different faults says no more: its id is probably a wild signal.
@@ -43,7 +42,7 @@ pub(super) struct Host {
 }
 
 /// What decides whether a unit is done.
-pub(super) struct Voice {
+pub(super) struct Activity {
     pub is_idle: bool,
     pub has_heard_sound: bool,
     pub has_response: bool,
@@ -59,23 +58,20 @@ impl Host {
 
     /// Prints a fault, unless this unit has done so before.
     pub fn report(&mut self, fault: Fault) {
-        if !self.reported.is_full()
-            && !self.reported.contains(&fault)
-            && console::post(Report::Unit { name: self.name, fault })
-        {
+        if !self.reported.is_full() && !self.reported.contains(&fault) && reports::post(self.name, fault) {
             self.reported.push(fault);
         }
     }
 
     /// Sets the done flag once the voice has ended. Call it in every block.
     #[inline]
-    pub fn mark_end(&mut self, unit: &mut Unit, mut signals: Range<usize>, voice: Voice) {
-        self.patience = if voice.has_heard_sound { 0 } else { self.patience.saturating_sub(1) };
+    pub fn mark_end(&mut self, unit: &mut Unit, mut signals: Range<usize>, activity: Activity) {
+        self.patience = if activity.has_heard_sound { 0 } else { self.patience.saturating_sub(1) };
         // With no response a convolver is always idle. The voice then ends with its input, unless one is on its way.
         let is_silent = |signal| unit.input(signal).iter().all(|&sample| sample == 0.0);
-        let is_done = voice.is_idle
+        let is_done = activity.is_idle
             && self.patience == 0
-            && (voice.has_response || (!voice.is_waiting && signals.all(is_silent)));
+            && (activity.has_response || (!activity.is_waiting && signals.all(is_silent)));
         unit.set_done(is_done);
     }
 
@@ -113,7 +109,7 @@ impl<C: Convolving> UGen for Hosted<C> {
             (unit.is_audio_rate() || !C::NEEDS_AUDIO_RATE) && unit.inputs() >= C::MIN_INPUTS && unit.outputs() > 0;
         let Some(server) = Server::of(unit.world()).filter(|_| is_wired) else {
             let fault = if is_wired { Fault::TooManyServers } else { Fault::Wiring { inputs: C::MIN_INPUTS } };
-            console::post(Report::Unit { name: C::NAME, fault });
+            reports::post(C::NAME, fault);
             return None;
         };
         server.units.fetch_add(1, Relaxed);
@@ -149,6 +145,6 @@ impl<C: Convolving> UGen for Hosted<C> {
 impl<C: Convolving> Drop for Hosted<C> {
     fn drop(&mut self) {
         self.host.server.units.fetch_sub(1, Relaxed);
-        memory::discard(self.ugen.take());
+        vep_memory::discard(self.ugen.take());
     }
 }

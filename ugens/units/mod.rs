@@ -7,11 +7,13 @@ mod fault;
 mod host;
 mod morph;
 mod preload;
+mod reports;
 mod set_player;
 mod transient;
 mod watch;
 
-pub(crate) use fault::Fault;
+use fault::Fault;
+pub(crate) use reports::print_faults;
 
 use host::Hosted;
 use sc_bindings::Definitions;

@@ -5,7 +5,7 @@ use super::host::{Convolving, Host, frames_of};
 use super::set_player::SetPlayer;
 use sc_bindings::Unit;
 use std::ffi::CStr;
-use vep_responses::sets::Aim;
+use vep_space::Aim;
 
 const SET: usize = 0;
 const INDEX: usize = 1;

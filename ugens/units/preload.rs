@@ -5,7 +5,7 @@ use super::host::{Convolving, Host};
 use super::set_player::{SetWatch, pose_at, timing};
 use sc_bindings::Unit;
 use std::ffi::CStr;
-use vep_responses::sets::Preloader;
+use vep_space::Preloader;
 
 const SET: usize = 0;
 /// Azimuth, elevation, yaw, pitch and roll.

@@ -1,25 +1,24 @@
 //! What the units that use a set have in common.
 
 use super::Fault;
-use super::host::{Host, Voice};
+use super::host::{Activity, Host};
 use super::watch::{Change, Watch};
 use crate::registry::Id;
 use crate::resource::Resource;
 use sc_bindings::Unit;
 use std::ops::Range;
-use vep_engine::memory::Shared;
-use vep_responses::sets::{self, Aim, Pose, Renderer, Set, Timing};
+use vep_space::{Aim, Pose, Renderer, SetHandle, Timing};
 
 /// The set that a unit's id input leads to.
 pub(super) struct SetWatch {
-    watch: Watch<Shared<Set>>,
+    watch: Watch<SetHandle>,
     id: Id,
-    set: Option<Shared<Set>>,
+    set: Option<SetHandle>,
 }
 
 impl SetWatch {
     pub fn new() -> Self {
-        Self { watch: Watch::new("set", Resource::set), id: 0, set: None }
+        Self { watch: Watch::new("set", |resource: &Resource| resource.set().map(SetHandle::from)), id: 0, set: None }
     }
 
     #[inline]
@@ -35,15 +34,15 @@ impl SetWatch {
         self.id
     }
 
-    pub fn set(&self) -> Option<&Shared<Set>> {
+    pub fn set(&self) -> Option<&SetHandle> {
         self.set.as_ref()
     }
 
-    pub fn blame(&self, fault: sets::Fault) -> Fault {
+    pub fn blame(&self, fault: vep_space::Fault) -> Fault {
         match fault {
-            sets::Fault::NoDirections => Fault::NoDirections { id: self.id },
-            sets::Fault::Routing(counts) => Fault::Routing { kind: "set", id: self.id, counts },
-            sets::Fault::OutOfMemory(_) => Fault::OutOfMemory,
+            vep_space::Fault::NoDirections => Fault::NoDirections { id: self.id },
+            vep_space::Fault::Routing(counts) => Fault::Routing { kind: "set", id: self.id, counts },
+            vep_space::Fault::OutOfMemory(_) => Fault::OutOfMemory,
         }
     }
 }
@@ -103,13 +102,13 @@ impl SetPlayer {
         if convolver.had_bad_input() {
             host.report(Fault::BadInput { node: unit.node() });
         }
-        let voice = Voice {
+        let activity = Activity {
             is_idle: convolver.is_idle(),
             has_heard_sound: convolver.has_heard_sound(),
             has_response: convolver.source().is_some(),
             is_waiting: self.watch.watch.is_waiting(),
         };
-        host.mark_end(unit, self.signals.clone(), voice);
+        host.mark_end(unit, self.signals.clone(), activity);
         Ok(())
     }
 }

@@ -1,7 +1,6 @@
 //! `VEPTransient`: a trigger at each attack.
 
 use super::Fault;
-use crate::console::{self, Report};
 use sc_bindings::{UGen, Unit};
 use std::ffi::CStr;
 use vep_engine::FlushToZero;
@@ -19,7 +18,7 @@ impl UGen for Transient {
     const NAME: &CStr = c"VEPTransient";
 
     fn new(unit: &Unit) -> Option<Self> {
-        let report = |fault| console::post(Report::Unit { name: Self::NAME, fault });
+        let report = |fault| super::reports::post(Self::NAME, fault);
         if unit.inputs() == 0 || unit.outputs() == 0 {
             report(Fault::Wiring { inputs: 1 });
             return None;

@@ -33,12 +33,12 @@ impl<T> Watch<T> {
     /// Call it once in each block. It looks the id up only if that or the registry has changed.
     #[inline]
     pub fn poll(&mut self, host: &mut Host, input: f32) -> Option<Change<T>> {
-        let now = (input.to_bits(), host.server.registry.version());
+        let now = (input.to_bits(), host.server.published.version());
         let before = self.seen.replace(now);
         let is_new_input = before.is_none_or(|before| before.0 != now.0);
         let change = if before == Some(now) { None } else { self.look(host, input, is_new_input) };
         if let Some(fault) = self.unreported
-            && host.server.registry.pending_commands.load(Relaxed) == 0
+            && host.server.published.pending_commands.load(Relaxed) == 0
         {
             host.report(fault);
             self.unreported = None;
@@ -61,7 +61,7 @@ impl<T> Watch<T> {
             return self.follow(None);
         }
         let find = |id: Id| {
-            let entry = host.server.registry.look_up(id).ok_or(None)?;
+            let entry = host.server.published.look_up(id).ok_or(None)?;
             Ok((id, entry.version, (self.pick)(&entry.resource).ok_or(Some(entry.resource.kind()))?))
         };
         let found = if input <= MAX_ID as f32 { find(input as Id) } else { Err(None) };

@@ -8,9 +8,10 @@ use crate::files::{self, Overwrite};
 use crate::source::Source;
 use anyhow::{Result, ensure};
 use picture::Picture;
+use plot::band_name;
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
-use vep_responses::analysis::{Band, analyze};
+use vep_acoustics::analysis::{Band, analyze};
 use vep_responses::{Draft, Response};
 
 const HEADER: [&str; 7] = ["band", "EDT s", "T20 s", "T30 s", "C50 dB", "C80 dB", "range dB"];
@@ -57,14 +58,6 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     } else {
         as_table(title, &channels)
     })
-}
-
-fn band_name(band: &Band) -> String {
-    match band.centre_hertz {
-        None => "broadband".into(),
-        Some(hertz @ ..1000) => format!("{hertz} Hz"),
-        Some(hertz) => format!("{} kHz", hertz / 1000),
-    }
 }
 
 fn as_table(title: String, channels: &[Vec<Band>]) -> String {

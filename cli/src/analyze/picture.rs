@@ -4,8 +4,8 @@ use super::plot;
 use anyhow::{Result, anyhow, bail, ensure};
 use plotters::prelude::*;
 use std::path::Path;
+use vep_acoustics::analysis::Band;
 use vep_responses::Response;
-use vep_responses::analysis::Band;
 
 /// Each takes a row. Third-order Ambisonics has this many.
 const MAX_CHANNELS: usize = 16;

@@ -1,14 +1,13 @@
 //! A row for each channel: its waveform, its decay curves and its reverberation times. All rows share their scales.
 
-use super::band_name;
 use anyhow::Result;
 use plotters::coord::Shift;
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 use std::ops::Range;
+use vep_acoustics::analysis::Band;
 use vep_responses::Response;
-use vep_responses::analysis::Band;
 
 pub const FONT: &str = "sans-serif";
 const PANEL_PIXELS: (u32, u32) = (520, 380);
@@ -154,4 +153,12 @@ fn reverberation_times(panel: &Panel<impl Backend>, bands: &[Band], longest_seco
     }
     let is_measured = bands.iter().any(|band| TIMES.iter().any(|(_, time, _)| time(band).is_some()));
     if is_measured { legend(&mut chart) } else { say_unmeasurable(panel) }
+}
+
+pub(super) fn band_name(band: &Band) -> String {
+    match band.centre_hertz {
+        None => "broadband".into(),
+        Some(hertz @ ..1000) => format!("{hertz} Hz"),
+        Some(hertz) => format!("{} kHz", hertz / 1000),
+    }
 }

@@ -2,11 +2,11 @@
 //!
 //! They need no whole partition, which is what lets an event begin at any frame.
 
-use super::QUANTUM;
+use super::common::QUANTUM;
 use super::segment::Pair;
 use super::stage::FIRST_PARTITION;
-use crate::memory::{Buffer, OutOfMemory};
 use crate::vector::Isa;
+use vep_memory::{Buffer, OutOfMemory};
 
 const TAPS: usize = FIRST_PARTITION * QUANTUM;
 
@@ -23,12 +23,12 @@ impl Direct {
 
     /// Adds at most a quantum, from frame `now` of the event on.
     pub(super) fn play(&mut self, isa: Isa, segments: Pair, now: usize, output: &mut [f32]) {
-        for (side, head) in self.heads.iter_mut().enumerate() {
+        for (side, base) in self.heads.iter_mut().enumerate() {
             if now < TAPS {
-                head.fill(0.0);
-                segments[side].read(0, head);
-                head.reverse();
-                self.has_sound[side] = isa.peak(head) > 0.0;
+                base.fill(0.0);
+                segments[side].read(0, base);
+                base.reverse();
+                self.has_sound[side] = isa.peak(base) > 0.0;
             }
             // The product of the two heads belongs to a's.
             let first = (now + 1).saturating_sub(TAPS).max(side * TAPS);
@@ -36,7 +36,7 @@ impl Direct {
             if self.has_sound[side] && first < end && !other.is_silent(isa, first, end - first) {
                 let window = &mut [0.0; TAPS + QUANTUM][..TAPS - 1 + output.len()];
                 other.read(first, &mut window[first + TAPS - 1 - now..]);
-                isa.fir(output, window, head);
+                isa.fir(output, window, base);
             }
         }
     }

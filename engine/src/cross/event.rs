@@ -1,12 +1,12 @@
 //! The convolution of one pair of segments, on a clock of its own that starts with it.
 
-use super::QUANTUM;
+use super::common::QUANTUM;
 use super::direct::Direct;
 use super::segment::Pair;
 use super::stage::{FIRST_PARTITION, Stage};
 use crate::fft::Fft;
-use crate::memory::{self, Buffer, List, OutOfMemory};
 use crate::vector::Isa;
+use vep_memory::{Buffer, List, OutOfMemory};
 
 /// Nobody knows how long a segment will be, so the ladder is fixed. A stage costs nothing until
 /// both segments reach it.
@@ -50,7 +50,7 @@ impl Event {
     /// Drops it, on another thread if it has grown large.
     pub(super) fn dispose(self) {
         if self.stages.len() > 1 {
-            memory::discard(self);
+            vep_memory::discard(self);
         }
     }
 

@@ -1,7 +1,7 @@
 //! The output's level. Every gain moves frame by frame, so none leaves a trace of the blocks.
 
+use super::common::{QUANTUM, decay_per_frame, larger};
 use super::limiter::Limiter;
-use super::{QUANTUM, decay_per_frame, larger};
 
 const SWITCH_SECONDS: f64 = 0.02;
 /// The amount counts as at least this long, or an event would open with a click.

@@ -1,6 +1,6 @@
 //! Keeps every sample within full scale, with no look-ahead. Below its ceiling it changes nothing.
 
-use super::{decay_per_frame, larger};
+use super::common::{decay_per_frame, larger};
 
 const RELEASE_SECONDS: f64 = 0.02;
 /// Half a period of the lowest tone, so that the gain does not follow the waveform.

@@ -13,11 +13,12 @@
 //! # Ok::<(), vep_engine::OutOfMemory>(())
 //! ```
 
+mod common;
 mod direct;
 mod event;
 mod gain;
-mod job;
 mod limiter;
+mod schedule;
 mod segment;
 mod stage;
 mod transient;
@@ -25,19 +26,17 @@ mod transient;
 pub use gain::Normalize;
 pub use transient::{Detector, Sensitivity};
 
-use crate::memory::{List, OutOfMemory};
-use crate::tape::MAX_MAGNITUDE;
 use crate::vector::Isa;
+use common::{QUANTUM, is_sane, mend};
 use event::Event;
 use gain::Gain;
 use segment::Segments;
+use vep_memory::{List, OutOfMemory};
 
 /// The longest segment.
 pub const MAX_SECONDS: f64 = 120.0;
 /// The most ended events that can ring at once.
 pub const MAX_EVENTS: usize = 128;
-/// The smallest partition, the tick of an event's schedule, and the longest run.
-const QUANTUM: usize = 64;
 const FADE_SECONDS: f64 = 0.01;
 /// Only cuts under a third of a millisecond apart can make more events fade at once.
 const MAX_FADING: usize = 32;
@@ -248,7 +247,7 @@ impl Cross {
     }
 
     fn forget(&mut self) {
-        crate::memory::discard((std::mem::take(&mut self.events), std::mem::take(&mut self.segments)));
+        vep_memory::discard((std::mem::take(&mut self.events), std::mem::take(&mut self.segments)));
         self.held = None;
     }
 }
@@ -260,22 +259,4 @@ fn is_high(trigger: &f32) -> bool {
 /// The first frame after the first at which a trigger turns positive.
 fn next_rise(trigger: &[f32]) -> Option<usize> {
     trigger.windows(2).position(|pair| is_high(&pair[1]) && !is_high(&pair[0])).map(|before| before + 1)
-}
-
-fn is_sane(sample: f32) -> bool {
-    sample.abs() <= MAX_MAGNITUDE
-}
-
-fn mend(sample: f32) -> f32 {
-    if is_sane(sample) { sample } else { 0.0 }
-}
-
-/// What is left after one frame of something that falls to 1/e in `seconds`.
-fn decay_per_frame(seconds: f64, sample_rate: f64) -> f64 {
-    (-1.0 / (seconds * sample_rate)).exp()
-}
-
-/// One instruction, where `max` takes several to care for NaN.
-fn larger<T: PartialOrd>(a: T, b: T) -> T {
-    if a > b { a } else { b }
 }

@@ -1,9 +1,9 @@
 //! What one input played between two cuts, in the time domain.
 
-use crate::memory::{self, List, OutOfMemory};
 use crate::tape::{CHUNK_FRAMES, Tape, Time};
 use crate::vector::{Isa, MAX_ROW_BINS};
 use std::ops::{Index, IndexMut};
+use vep_memory::{List, OutOfMemory};
 
 /// An event's segments of input a and input b.
 pub(super) type Pair<'a> = [&'a Segment; 2];
@@ -101,7 +101,7 @@ impl Segments {
             let segment = std::mem::take(&mut self.0[slot]);
             // Short ones can come faster than the housekeeper's rounds, and are quick to drop here.
             if segment.frames > CHUNK_FRAMES {
-                memory::discard(segment);
+                vep_memory::discard(segment);
             }
         }
     }

@@ -4,17 +4,16 @@
 //! stage's range. Each spectrum thus serves first as input and then as kernel. No index is below
 //! 2, so none is above m − 2, and the whole of period m − 1 is there to compute the result in.
 
-use super::QUANTUM;
-use super::job::Job;
+use super::common::QUANTUM;
+use super::schedule::{Schedule, Spectrum};
 use super::segment::Pair;
 use crate::fft::Fft;
-use crate::memory::{Buffer, List, OutOfMemory};
-use crate::vector::{GROUP_BINS, Group};
+use crate::vector::GROUP_BINS;
+use vep_memory::{Buffer, List, OutOfMemory};
 
 pub(super) const FIRST_PARTITION: usize = 2;
 
 /// `None` is silence.
-pub(super) type Spectrum = Option<Buffer<Group>>;
 
 pub(super) struct Stage {
     fft: Fft,
@@ -22,7 +21,7 @@ pub(super) struct Stage {
     end_partition: usize,
     /// For each segment, the partitions before `end_partition`, then a ring of as many recent ones.
     spectra: [List<Spectrum>; 2],
-    job: Job,
+    schedule: Schedule,
     /// The result whose first half is playing, and the one whose second half is.
     results: [Spectrum; 2],
 }
@@ -31,7 +30,7 @@ impl Stage {
     /// Without `end_partition` it is the last stage.
     pub(super) fn new(fft: Fft, end_partition: Option<usize>) -> Self {
         let end_partition = end_partition.unwrap_or(1 << (usize::BITS - 2));
-        Self { fft, end_partition, spectra: Default::default(), job: Job::new(fft), results: [None, None] }
+        Self { fft, end_partition, spectra: Default::default(), schedule: Schedule::new(fft), results: [None, None] }
     }
 
     /// Adds the quantum that begins at `now`, and does its share of the period's work.
@@ -40,10 +39,10 @@ impl Stage {
         let offset = now & (size - 1);
         if offset == 0 {
             self.results.swap(0, 1);
-            let spare = std::mem::replace(&mut self.results[0], self.job.finish());
+            let spare = std::mem::replace(&mut self.results[0], self.schedule.finish());
             self.begin_result(segments, (now >> size.ilog2()) + 1, spare)?;
         }
-        self.job.advance(segments, &mut self.spectra, (size - offset) / QUANTUM);
+        self.schedule.advance(segments, &mut self.spectra, (size - offset) / QUANTUM);
 
         // A transform forward and back multiplies by its size.
         let scale = 1.0 / size as f32;
@@ -76,20 +75,20 @@ impl Stage {
             let old = spectra[newest_slot].take();
             if !segments[side].is_silent(self.fft.isa(), newest * size, size) {
                 spectra[newest_slot] = Some(old.map_or_else(|| Buffer::dirty(self.fft.groups()), Ok)?);
-                self.job.add_transform(side, newest_slot, newest * size);
+                self.schedule.add_transform(side, newest_slot, newest * size);
             }
         }
         let [a, b] = &self.spectra;
         for low in FIRST_PARTITION..range_end.min(result / 2 + 1) {
             let high = self.slot(result - low);
             if a[low].is_some() && b[high].is_some() {
-                self.job.add_term([low, high])?;
+                self.schedule.add_term([low, high])?;
             }
             if low != high && a[high].is_some() && b[low].is_some() {
-                self.job.add_term([high, low])?;
+                self.schedule.add_term([high, low])?;
             }
         }
-        self.job.begin(spare)
+        self.schedule.begin(spare)
     }
 
     /// Frees the partition that has met all of a short other segment. Otherwise every short segment

@@ -1,7 +1,7 @@
 //! Finds attacks: moments at which a signal's level is well above what it just was.
 
-use super::{decay_per_frame, mend};
-use crate::memory::{Buffer, OutOfMemory};
+use super::common::{decay_per_frame, mend};
+use vep_memory::{Buffer, OutOfMemory};
 
 /// The attack and release times are those of a change by 60 dB, which is this many time constants.
 const TIME_CONSTANTS: f64 = 3.0 * std::f64::consts::LN_10;

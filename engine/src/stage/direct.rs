@@ -3,9 +3,9 @@
 use super::{Context, Mix};
 use crate::fade::Fader;
 use crate::grid::MAX_DIRECT_FRAMES;
-use crate::memory::OutOfMemory;
 use crate::part::DirectPart;
 use crate::tape::Time;
+use vep_memory::OutOfMemory;
 
 pub(crate) struct Direct {
     pub(crate) fader: Fader<DirectPart>,
@@ -18,8 +18,8 @@ impl Direct {
 
     /// Adds at most one quantum.
     pub(crate) fn play(&mut self, context: &Context, mix: &mut Mix) -> Result<(), OutOfMemory> {
-        let (grid, goal, frames) = (context.grid, context.goal, mix.frames);
-        self.fader.follow(goal.generation, goal.fade, || goal.direct_layer(grid))?;
+        let (grid, target, frames) = (context.grid, context.target, mix.frames);
+        self.fader.follow(target.generation, target.fade, || target.direct_layer(grid))?;
         let taps = grid.direct_frames();
         let mut window = [0.0; 2 * MAX_DIRECT_FRAMES];
         let window = &mut window[..taps - 1 + frames];

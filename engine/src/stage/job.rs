@@ -6,11 +6,11 @@
 //! the rest in time to finish it.
 
 use super::Context;
-use super::desk::{Desk, Task};
-use super::piece::Piece;
+use super::tail_state::{TailState, Task};
 use crate::cost::{self, Nanos};
-use crate::memory::{List, OutOfMemory};
+use crate::piece::Piece;
 use crate::workers::{Ticket, Workers};
+use vep_memory::{List, OutOfMemory};
 
 /// Posting a wave takes one block, and every posted piece holds its buffers. A deep catch-up
 /// has more transforms than is good for either.
@@ -44,16 +44,16 @@ pub(super) struct Moment {
 }
 
 impl Job {
-    pub(super) fn begin(&mut self, desk: &mut Desk, context: &Context) -> Result<(), OutOfMemory> {
+    pub(super) fn begin(&mut self, state: &mut TailState, context: &Context) -> Result<(), OutOfMemory> {
         self.tasks.clear();
-        desk.list_transforms(context, &mut self.tasks)?;
+        state.list_transforms(context, &mut self.tasks)?;
         self.transforms = self.tasks.len();
-        desk.list_renders(context, &mut self.tasks)?;
+        state.list_renders(context, &mut self.tasks)?;
         (self.next_task, self.credit) = (0, -cost::JOB);
         self.cost_left = self.tasks.iter().map(|task| task.cost).sum();
         let few_transforms = self.transforms <= MAX_POSTED_TRANSFORMS.max(context.tapes.len());
         self.uses_workers = context.workers.is_some_and(|workers| {
-            workers.offer(self.cost_left, desk.fft.size(), context.grid.quantum())
+            workers.offer(self.cost_left, state.fft.size(), context.grid.quantum())
                 && few_transforms
                 && self.tasks.iter().any(|task| workers.is_worth_posting(task.cost))
         });
@@ -62,17 +62,22 @@ impl Job {
 
     /// Does this quantum's share. After the last quantum of the period all is done.
     #[inline]
-    pub(super) fn advance(&mut self, desk: &mut Desk, context: &Context, moment: Moment) -> Result<(), OutOfMemory> {
+    pub(super) fn advance(
+        &mut self,
+        state: &mut TailState,
+        context: &Context,
+        moment: Moment,
+    ) -> Result<(), OutOfMemory> {
         if let Some(workers) = context.workers.filter(|_| self.uses_workers)
-            && !self.attend_workers(workers, desk, context, moment)?
+            && !self.attend_workers(workers, state, context, moment)?
         {
             return Ok(());
         }
         let quanta_left = moment.period - moment.elapsed;
         self.credit +=
             if quanta_left == 1 { Nanos::INFINITY } else { (self.cost_left - self.credit) / quanta_left as Nanos };
-        while self.credit > 0.0 && (!self.own.is_empty() || self.fetch(desk, context)?) {
-            self.step_own(desk)?;
+        while self.credit > 0.0 && (!self.own.is_empty() || self.fetch(state, context)?) {
+            self.step_own(state)?;
         }
         self.credit = self.credit.min(0.0);
         Ok(())
@@ -82,20 +87,20 @@ impl Job {
     fn attend_workers(
         &mut self,
         workers: &Workers,
-        desk: &mut Desk,
+        state: &mut TailState,
         context: &Context,
         moment: Moment,
     ) -> Result<bool, OutOfMemory> {
         let Moment { elapsed, period } = moment;
         let last_recall = period - period.div_ceil(8);
-        self.collect(desk)?;
+        self.collect(state)?;
         while self.is_between_waves() && self.next_task < self.tasks.len() && elapsed < last_recall {
-            self.post_wave(workers, desk, context, moment)?;
+            self.post_wave(workers, state, context, moment)?;
         }
         let in_first_wave = self.next_task <= self.transforms && !self.is_between_waves();
         let (help, recall) = if in_first_wave { (period / 4, period * 3 / 8) } else { (period / 2, last_recall) };
         if elapsed >= recall.max(1) {
-            self.recall(workers, desk, context)?;
+            self.recall(workers, state, context)?;
         }
         self.uses_workers = elapsed < last_recall;
         Ok(elapsed >= help)
@@ -108,7 +113,7 @@ impl Job {
     fn post_wave(
         &mut self,
         workers: &Workers,
-        desk: &mut Desk,
+        state: &mut TailState,
         context: &Context,
         moment: Moment,
     ) -> Result<(), OutOfMemory> {
@@ -121,13 +126,13 @@ impl Job {
         while self.next_task < end {
             let task = self.tasks[self.next_task];
             self.next_task += 1;
-            let piece = desk.make_piece(task, context.tapes)?;
+            let piece = state.make_piece(task, context.tapes)?;
             if workers.is_worth_posting(task.cost) {
                 self.posted.push((task, workers.post(piece, frames_to_deadline)?))?;
             } else {
                 self.own.push((task, piece))?;
                 while !self.own.is_empty() {
-                    self.step_own(desk)?;
+                    self.step_own(state)?;
                 }
                 self.credit = 0.0;
             }
@@ -135,27 +140,27 @@ impl Job {
         Ok(())
     }
 
-    fn collect(&mut self, desk: &mut Desk) -> Result<(), OutOfMemory> {
+    fn collect(&mut self, state: &mut TailState) -> Result<(), OutOfMemory> {
         for index in (0..self.posted.len()).rev() {
             if let Some(piece) = self.posted[index].1.take_if_finished() {
                 let (task, _) = self.posted.swap_remove(index);
                 self.cost_left -= task.cost;
-                desk.file(task, piece)?;
+                state.file(task, piece)?;
             }
         }
         Ok(())
     }
 
-    fn recall(&mut self, workers: &Workers, desk: &Desk, context: &Context) -> Result<(), OutOfMemory> {
+    fn recall(&mut self, workers: &Workers, state: &TailState, context: &Context) -> Result<(), OutOfMemory> {
         while let Some((task, ticket)) = self.posted.pop() {
-            let piece = workers.recall(&ticket).map_or_else(|| desk.make_piece(task, context.tapes), Ok)?;
+            let piece = workers.recall(&ticket).map_or_else(|| state.make_piece(task, context.tapes), Ok)?;
             self.adopt(task, piece)?;
         }
         Ok(())
     }
 
     /// Finds this thread a piece, if there is one that it may do.
-    fn fetch(&mut self, desk: &Desk, context: &Context) -> Result<bool, OutOfMemory> {
+    fn fetch(&mut self, state: &TailState, context: &Context) -> Result<bool, OutOfMemory> {
         if let Some(workers) = context.workers.filter(|_| self.uses_workers) {
             for index in (0..self.posted.len()).rev() {
                 if let Some(piece) = workers.take_if_idle(&self.posted[index].1) {
@@ -168,7 +173,7 @@ impl Job {
         let count = if self.next_task < self.transforms { 1 } else { RENDERS_ABREAST };
         for &task in self.tasks[self.next_task..].iter().take(count) {
             self.next_task += 1;
-            self.own.push((task, desk.make_piece(task, context.tapes)?))?;
+            self.own.push((task, state.make_piece(task, context.tapes)?))?;
         }
         Ok(!self.own.is_empty())
     }
@@ -179,7 +184,7 @@ impl Job {
     }
 
     #[inline]
-    fn step_own(&mut self, desk: &mut Desk) -> Result<(), OutOfMemory> {
+    fn step_own(&mut self, state: &mut TailState) -> Result<(), OutOfMemory> {
         self.turn = if self.turn + 1 < self.own.len() { self.turn + 1 } else { 0 };
         let (_, piece) = &mut self.own[self.turn];
         if !piece.is_finished() {
@@ -189,7 +194,7 @@ impl Job {
         }
         if piece.is_finished() {
             let (task, piece) = self.own.swap_remove(self.turn);
-            desk.file(task, piece)?;
+            state.file(task, piece)?;
         }
         Ok(())
     }

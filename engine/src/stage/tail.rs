@@ -1,14 +1,14 @@
 //! One of the larger partition sizes. In each period it plays what it computed in the period
 //! before, from the input of the period before that.
 
-use super::desk::Desk;
 use super::job::{Job, Moment};
+use super::tail_state::TailState;
 use super::{Context, Mix};
-use crate::memory::{Buffer, List, OutOfMemory};
 use crate::vector::prefetch;
+use vep_memory::{Buffer, List, OutOfMemory};
 
 pub(crate) struct Tail {
-    desk: Desk,
+    state: TailState,
     job: Job,
     /// This period of each distinct output.
     playing: List<Option<Buffer<f32>>>,
@@ -20,16 +20,16 @@ pub(crate) struct Tail {
 
 impl Tail {
     pub(crate) fn new(size: usize, context: &Context) -> Result<Self, OutOfMemory> {
-        let desk = Desk::new(context.grid.fft(size), context.tapes.len())?;
+        let state = TailState::new(context.grid.fft(size), context.tapes.len())?;
         let mut tail =
-            Self { desk, job: Job::default(), playing: List::new(), has_begun: false, settled_generation: None };
+            Self { state, job: Job::default(), playing: List::new(), has_begun: false, settled_generation: None };
         // Now, so that a change before the first period fades from this source and not from silence.
         tail.follow(context)?;
         Ok(tail)
     }
 
     pub(crate) fn size(&self) -> usize {
-        self.desk.fft.size()
+        self.state.fft.size()
     }
 
     /// Whether nothing of an earlier source is left to play.
@@ -54,22 +54,22 @@ impl Tail {
         }
         let shift = context.grid.quantum().ilog2();
         let moment = Moment { elapsed: offset >> shift, period: self.size() >> shift };
-        self.job.advance(&mut self.desk, context, moment)
+        self.job.advance(&mut self.state, context, moment)
     }
 
     fn begin_period(&mut self, context: &Context) -> Result<(), OutOfMemory> {
-        std::mem::swap(&mut self.playing, &mut self.desk.rendered);
-        let generation = context.goal.generation;
-        self.settled_generation = self.desk.fader.is_settled(generation).then_some(generation);
+        std::mem::swap(&mut self.playing, &mut self.state.rendered);
+        let generation = context.target.generation;
+        self.settled_generation = self.state.fader.is_settled(generation).then_some(generation);
         if std::mem::replace(&mut self.has_begun, true) {
-            self.desk.fader.advance(self.desk.fft.size());
+            self.state.fader.advance(self.state.fft.size());
         }
         self.follow(context)?;
-        self.job.begin(&mut self.desk, context)
+        self.job.begin(&mut self.state, context)
     }
 
     fn follow(&mut self, context: &Context) -> Result<(), OutOfMemory> {
-        let (goal, size) = (context.goal, self.size());
-        self.desk.fader.follow(goal.generation, goal.fade, || goal.tail_layer(size))
+        let (target, size) = (context.target, self.size());
+        self.state.fader.follow(target.generation, target.fade, || target.tail_layer(size))
     }
 }

@@ -2,104 +2,22 @@
 #![allow(unsafe_code)]
 
 mod flush;
+mod group;
 mod lanes;
 mod loops;
 #[cfg(target_arch = "aarch64")]
 mod neon;
+mod routines;
 #[cfg(test)]
 mod tests;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
 pub use flush::FlushToZero;
+pub(crate) use group::{Butterflies, GROUP_BINS, Group, MAX_ROW_BINS, SILENT_ROW, Term};
 
-use bytemuck::{Pod, Zeroable};
-use rustfft::num_complex::Complex32;
+use routines::{Routines, routines};
 use std::sync::OnceLock;
-
-/// Bins in a [`Group`]: one vector of the widest instruction set.
-pub(crate) const GROUP_BINS: usize = 16;
-/// The longest row that `forward_row` and `inverse_row` take.
-pub(crate) const MAX_ROW_BINS: usize = 512;
-
-/// Complex values with their real and imaginary parts apart, so that no loop needs a shuffle.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C, align(64))]
-pub(crate) struct Group {
-    pub(crate) re: [f32; GROUP_BINS],
-    pub(crate) im: [f32; GROUP_BINS],
-}
-
-/// Stands in for a silent window.
-pub(crate) static SILENT_ROW: [Group; MAX_ROW_BINS / GROUP_BINS] =
-    [Group { re: [0.0; GROUP_BINS], im: [0.0; GROUP_BINS] }; _];
-
-/// Two spectra to multiply. They may be several times as long as the sum that they go to, and
-/// then count as that many terms.
-pub(crate) type Term<'a> = (&'a [Group], &'a [Group]);
-
-/// Butterflies of one pass over the columns of a large FFT.
-pub(crate) struct Butterflies<'a> {
-    /// 1, 2 or 3, for radix 2, 4 or 8.
-    pub(crate) levels: u32,
-    /// Groups between two inputs of a butterfly.
-    pub(crate) stride: usize,
-    pub(crate) count: usize,
-    /// A binary tree in heap order, of which `node` is the root for this pass.
-    pub(crate) twiddles: &'a [Complex32],
-    pub(crate) node: usize,
-}
-
-type DoubleMultiplyAdd = unsafe fn([&mut [Group]; 2], &[Term], &[&[Group]], bool);
-type RowTransform = unsafe fn(&mut [Group], &[Group], &dyn rustfft::Fft<f32>);
-
-struct Routines {
-    name: &'static str,
-    multiply_add: unsafe fn(&mut [Group], &[Term], bool),
-    multiply_add_twice: DoubleMultiplyAdd,
-    forward_row: RowTransform,
-    inverse_row: RowTransform,
-    forward_columns: unsafe fn(&mut [Group], &Butterflies),
-    inverse_columns: unsafe fn(&mut [Group], &Butterflies),
-    fir: unsafe fn(&mut [f32], &[f32], &[f32]),
-    peak: unsafe fn(&[f32]) -> f32,
-    add: unsafe fn(&mut [f32], &[f32]),
-    add_ramped: unsafe fn(&mut [f32], &[Group], &crate::fade::Ramp),
-}
-
-/// Compiles every loop for one type of lanes, with that type's CPU features switched on.
-macro_rules! routines {
-    ($name:literal, $lanes:ty $(, $features:literal)?) => {{
-        use $crate::vector::{Butterflies, Group, Routines, Term, loops};
-        type V = $lanes;
-        $crate::vector::routines! { @each $name, [$($features)?],
-            multiply_add(sum: &mut [Group], terms: &[Term], fresh: bool) = loops::multiply_add::<V>;
-            multiply_add_twice(sums: [&mut [Group]; 2], terms: &[Term], others: &[&[Group]], fresh: bool) =
-                loops::multiply_add_twice::<V>;
-            forward_row(row: &mut [Group], twist: &[Group], fft: &dyn rustfft::Fft<f32>) = loops::forward_row::<V>;
-            inverse_row(row: &mut [Group], twist: &[Group], fft: &dyn rustfft::Fft<f32>) = loops::inverse_row::<V>;
-            forward_columns(groups: &mut [Group], pass: &Butterflies) = loops::columns::<V, true>;
-            inverse_columns(groups: &mut [Group], pass: &Butterflies) = loops::columns::<V, false>;
-            fir(output: &mut [f32], input: &[f32], taps: &[f32]) = loops::fir::<V>;
-            peak(samples: &[f32]) -> f32 = loops::peak;
-            add(output: &mut [f32], input: &[f32]) = loops::add;
-            add_ramped(output: &mut [f32], groups: &[Group], ramp: &$crate::fade::Ramp) = loops::add_ramped;
-        }
-    }};
-    (@each $name:literal, $features:tt, $($routine:ident $arguments:tt $(-> $result:ty)? = $body:path;)*) => {{
-        $($crate::vector::routines! { @one $features, $routine $arguments $(-> $result)? = $body })*
-        Routines { name: $name, $($routine),* }
-    }};
-    (@one [$($features:literal)?], $routine:ident($($argument:ident: $type:ty),*) $(-> $result:ty)? = $body:path) => {
-        $(#[target_feature(enable = $features)])?
-        unsafe fn $routine($($argument: $type),*) $(-> $result)? {
-            #[allow(unused_unsafe)]
-            // SAFETY: the caller has checked that the CPU has these features.
-            unsafe { $body($($argument),*) }
-        }
-    };
-}
-use routines;
 
 static PLAIN: Routines = routines!("plain", f32);
 

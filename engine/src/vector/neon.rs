@@ -1,7 +1,7 @@
 //! NEON, which every 64-bit ARM CPU has.
 
 use super::lanes::lanes;
-use super::{Routines, routines};
+use super::routines::{Routines, routines};
 use std::arch::aarch64::*;
 
 pub(super) static NEON: Routines = routines!("NEON", float32x4_t);

@@ -1,7 +1,7 @@
 //! SSE2, AVX2 with FMA, and AVX-512.
 
 use super::lanes::lanes;
-use super::{Routines, routines};
+use super::routines::{Routines, routines};
 use std::arch::x86_64::*;
 
 static SSE2: Routines = routines!("SSE2", __m128);

@@ -1,25 +1,25 @@
 //! Threads that take the later partitions of all convolvers, earliest deadline first.
 
 mod clock;
+mod pool;
 mod priority;
 mod queue;
 mod thread;
 
 pub use clock::{Block, Pace};
+pub use pool::MAX_THREADS;
 
 use crate::cost::Nanos;
-use crate::memory::{Baton, OutOfMemory, Shared};
-use crate::stage::Piece;
+use crate::piece::Piece;
 use clock::Clock;
-use queue::{Entry, Queue};
+use pool::Pool;
+use queue::{Posted, Queue};
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU64, AtomicUsize, fence};
 use std::sync::{Mutex, OnceLock, PoisonError};
-use std::thread::{JoinHandle, Thread};
 use std::time::{Duration, Instant};
+use vep_memory::{Baton, OutOfMemory, Shared};
 
-/// The most worker threads.
-pub const MAX_THREADS: usize = 64;
 /// Memory traffic limits a large load before this many cores do.
 const MAX_DEFAULT_THREADS: usize = 8;
 /// How long the audio thread waits for a worker to end its turn: a few turns' time.
@@ -31,24 +31,6 @@ const RECALL_PATIENCE: Duration = Duration::from_micros(100);
 /// thread does whatever they leave.
 #[derive(Clone)]
 pub struct Workers(Shared<Pool>);
-
-struct Pool {
-    clock: Clock,
-    queue: Queue,
-    /// Threads below this number work; the others sleep.
-    active: AtomicUsize,
-    /// Whether light loads stay on the audio thread.
-    automatic: AtomicBool,
-    stopped: AtomicBool,
-    /// One bit for each thread that sleeps until it is woken.
-    parked: AtomicU64,
-    threads: [OnceLock<Thread>; MAX_THREADS],
-    joins: Mutex<Vec<JoinHandle<()>>>,
-    audio_priority: AtomicI32,
-    finished: AtomicU64,
-    taken_back: AtomicU64,
-    late: AtomicU64,
-}
 
 /// Counts since the pool was made.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -135,7 +117,7 @@ impl Workers {
     #[inline]
     pub fn begin_block(&self, block: Block) {
         if block.pace == Pace::Offline {
-            crate::memory::top_up();
+            vep_memory::top_up();
         }
         if self.0.clock.begin_block(block)
             && block.pace == Pace::Live
@@ -175,7 +157,7 @@ impl Workers {
         let pool = &*self.0;
         let baton = Shared::in_pool(Baton::new(piece))?;
         pool.queue
-            .post(Entry { deadline: pool.clock.now_frames() + frames_to_deadline as u64, baton: baton.clone() })?;
+            .post(Posted { deadline: pool.clock.now_frames() + frames_to_deadline as u64, baton: baton.clone() })?;
         // Pairs with the fence of a thread that parks: it sees the piece, or we see its bit.
         fence(SeqCst);
         let index = pool.parked.load(Relaxed).trailing_zeros() as usize;

@@ -1,15 +1,15 @@
 //! A worker's life.
 
-use super::queue::Entry;
+use super::queue::Posted;
 use super::{Pace, Pool, priority};
 use crate::cost::Nanos;
-use crate::memory::{Shared, Turn};
-use crate::stage::Piece;
+use crate::piece::Piece;
 use crate::vector::FlushToZero;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::fence;
 use std::time::{Duration, Instant};
+use vep_memory::{Shared, Turn};
 
 /// Between turns a worker looks for something more urgent, and the audio thread can take the piece.
 const TURN: Nanos = 15_000.0;
@@ -50,21 +50,21 @@ pub(super) fn run(pool: &Pool, index: usize) {
 fn work_until_dry(pool: &Pool) -> bool {
     let (mut paused, mut worked) = (None, false);
     while !pool.stopped.load(Relaxed)
-        && let Some(entry) = pool.queue.next(paused.take())
+        && let Some(posted) = pool.queue.next(paused.take())
     {
         worked = true;
-        paused = work_on(pool, entry);
+        paused = work_on(pool, posted);
     }
     worked
 }
 
-/// Gives the entry back if others have arrived that may be more urgent.
-fn work_on(pool: &Pool, entry: Entry) -> Option<Entry> {
+/// Gives the piece back if others have arrived that may be more urgent.
+fn work_on(pool: &Pool, posted: Posted) -> Option<Posted> {
     // As the only owner, we would be working for a convolver that is gone.
-    while Shared::owners(&entry.baton) > 1 {
+    while Shared::owners(&posted.baton) > 1 {
         // After a panic the baton stays held, and the audio thread treats that as a stall.
-        match catch_unwind(AssertUnwindSafe(|| entry.baton.work(take_turn))).ok()? {
-            Turn::Paused if pool.queue.has_arrivals() => return Some(entry),
+        match catch_unwind(AssertUnwindSafe(|| posted.baton.work(take_turn))).ok()? {
+            Turn::Paused if pool.queue.has_arrivals() => return Some(posted),
             Turn::Paused => {}
             Turn::Refused => break,
             Turn::Finished => {

@@ -3,4 +3,5 @@
 mod home;
 mod installing;
 mod interface;
+mod layout;
 mod quark;

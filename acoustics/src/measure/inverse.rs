@@ -1,0 +1,113 @@
+//! The regularised inverse of a sweep.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use rustfft::num_complex::Complex32;
+use rustfft::{Fft, FftPlanner};
+
+use vep_samples::{Result, limits};
+
+/// Where the sweep has less than this share of its usual power, dividing by it would mostly amplify noise.
+const EDGE_POWER: f32 = 0.01;
+/// The cut-off's phase ignores depths beyond this, which would only turn the phase further inside the band.
+const DEEPEST_GAIN: f32 = 0.03;
+
+pub(super) struct Inverse {
+    fft: Arc<dyn Fft<f32>>,
+    spectrum: Vec<Complex32>,
+    work: Vec<Complex32>,
+    scratch: Vec<Complex32>,
+    sweep_frames: usize,
+    /// Where the sweep has its usual power, in cycles a frame.
+    pub band: Range<f64>,
+}
+
+impl Inverse {
+    pub fn new(sweep: &[f32], recording_frames: usize) -> Result<Self> {
+        // The extra length keeps the cut-off's ringing from wrapping around.
+        let size = smooth_size(recording_frames + sweep.len() * 3 / 2);
+        // The planner cannot fail gracefully, so first see that its tables will fit.
+        drop(limits::with_capacity::<Complex32>(5 * size)?);
+        let fft = FftPlanner::new().plan_fft_forward(size);
+        let scratch = limits::zeroed(fft.get_inplace_scratch_len())?;
+        let (spectrum, work) = (limits::zeroed(size)?, limits::zeroed(size)?);
+        let mut inverse = Self { fft, spectrum, work, scratch, sweep_frames: sweep.len(), band: 0.0..0.5 };
+        inverse.transform(sweep);
+        std::mem::swap(&mut inverse.spectrum, &mut inverse.work);
+
+        let gains = cut_off(&inverse.spectrum[..=size / 2])?;
+        let is_inside = |gain: &f32| *gain > gain_at(0.5);
+        let edge = |bin: Option<usize>| bin.unwrap_or(0) as f64 / size as f64;
+        inverse.band = edge(gains.iter().position(is_inside))..edge(gains.iter().rposition(is_inside));
+        let gain = |bin: usize| gains[bin.min(size - bin)];
+        inverse.find_minimum_phase(gain);
+        for (bin, (value, log)) in inverse.spectrum.iter_mut().zip(&inverse.work).enumerate() {
+            let magnitude = gain(bin) / size as f32 / value.norm_sqr();
+            let factor = Complex32::from_polar(magnitude, log.im);
+            *value = if magnitude.is_finite() { value.conj() * factor } else { Complex32::ZERO };
+        }
+        Ok(inverse)
+    }
+
+    /// The response at each lag from minus the sweep's length up to the recording's.
+    pub fn apply(&mut self, recording: &[f32]) -> Result<Vec<f32>> {
+        self.transform(recording);
+        // The forward transform of the conjugate is the inverse transform, as far as the real part goes.
+        self.work.iter_mut().zip(&self.spectrum).for_each(|(bin, factor)| *bin = (*bin * factor).conj());
+        self.fft.process_with_scratch(&mut self.work, &mut self.scratch);
+        let mut lags = limits::with_capacity(self.sweep_frames + recording.len())?;
+        let negative = &self.work[self.work.len() - self.sweep_frames..];
+        lags.extend(negative.iter().chain(&self.work[..recording.len()]).map(|value| value.re));
+        Ok(lags)
+    }
+
+    fn transform(&mut self, samples: &[f32]) {
+        self.work.fill(Complex32::ZERO);
+        self.work.iter_mut().zip(samples).for_each(|(bin, &sample)| bin.re = sample);
+        self.fft.process_with_scratch(&mut self.work, &mut self.scratch);
+    }
+
+    /// Leaves the phase in the imaginary parts of `work`, by folding the cepstrum. A cut-off with no phase would
+    /// ring ahead of the direct sound, and what rang before the first frame would be lost.
+    fn find_minimum_phase(&mut self, gain: impl Fn(usize) -> f32) {
+        let size = self.work.len();
+        self.work.iter_mut().enumerate().for_each(|(bin, value)| *value = gain(bin).max(DEEPEST_GAIN).ln().into());
+        self.fft.process_with_scratch(&mut self.work, &mut self.scratch);
+        for (lag, value) in self.work.iter_mut().enumerate() {
+            *value = if (1..size / 2).contains(&lag) { 2.0 * value.re / size as f32 } else { 0.0 }.into();
+        }
+        self.fft.process_with_scratch(&mut self.work, &mut self.scratch);
+    }
+}
+
+/// For each bin, 1 inside the sweep's band and falling to 0 outside it.
+fn cut_off(half_spectrum: &[Complex32]) -> Result<Vec<f32>> {
+    // The usual power is the least curve above the spectrum that never rises, nor falls faster than pink noise.
+    // Inside the band of either kind of sweep, that is the spectrum itself.
+    let mut gains = limits::zeroed::<f32>(half_spectrum.len())?;
+    let mut usual = 0f32;
+    for (slot, bin) in gains.iter_mut().zip(half_spectrum).rev() {
+        usual = usual.max(bin.norm_sqr());
+        *slot = usual;
+    }
+    let mut pink = 0f32;
+    for (number, (slot, bin)) in gains.iter_mut().zip(half_spectrum).enumerate() {
+        pink = pink.max(bin.norm_sqr() * number as f32);
+        let share = bin.norm_sqr() / slot.max(pink / number.max(1) as f32);
+        *slot = gain_at(share);
+    }
+    Ok(gains)
+}
+
+fn gain_at(share: f32) -> f32 {
+    share.powi(2) / (share.powi(2) + EDGE_POWER.powi(2))
+}
+
+/// An even size that is quick to transform, and wastes less memory than the next power of two.
+fn smooth_size(frames: usize) -> usize {
+    [2, 3, 9]
+        .map(|factor: usize| factor * frames.div_ceil(factor).next_power_of_two())
+        .into_iter()
+        .fold(usize::MAX, usize::min)
+}

@@ -1,0 +1,120 @@
+//! The test signal.
+
+use std::f64::consts::{LN_2, TAU};
+
+use super::stretches::fade;
+use vep_samples::Pair;
+use vep_samples::refuse;
+use vep_samples::{Result, Value, limits};
+
+/// Above this nobody listens, and tweeters suffer.
+const DEFAULT_TOP_HERTZ: f64 = 24_000.0;
+const LOWEST_HERTZ: f64 = 0.1;
+/// Long enough to avoid a click, and short enough to cost hardly any of the band.
+const SHORT_FADE_SECONDS: f64 = 0.003;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum SweepKind {
+    /// The same time for each octave. Harmonic distortion can be told from the response.
+    Exponential,
+    /// The same time for each hertz.
+    Linear,
+}
+
+/// A rising sine, followed by silence, perhaps several times.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Sweep {
+    kind: SweepKind,
+    from_hertz: f64,
+    to_hertz: Option<f64>,
+    seconds: f64,
+    gap_seconds: f64,
+    repeats: usize,
+    level_db: f64,
+}
+
+impl Default for Sweep {
+    fn default() -> Self {
+        Self {
+            kind: SweepKind::Exponential,
+            from_hertz: 20.0,
+            to_hertz: None,
+            seconds: 5.0,
+            gap_seconds: 3.0,
+            repeats: 1,
+            level_db: -12.0,
+        }
+    }
+}
+
+impl Sweep {
+    pub const KEYS: &[&str] = &["kind", "from", "to", "duration", "gap", "repeats", "level"];
+
+    /// Takes one `key value` pair.
+    pub fn set(&mut self, key: &str, value: Value) -> Result<()> {
+        let pair = Pair { key, value };
+        match key {
+            "kind" => {
+                self.kind = pair.choice(&[("exponential", SweepKind::Exponential), ("linear", SweepKind::Linear)])?;
+            }
+            "from" => self.from_hertz = pair.number(0.0..=1e7, "at least 0 Hz")?,
+            "to" => self.to_hertz = Some(pair.number(0.1..=1e7, "at least 0.1 Hz")?),
+            "duration" => self.seconds = pair.number(0.05..=600.0, "0.05 to 600 seconds")?,
+            "gap" => self.gap_seconds = pair.number(0.01..=600.0, "0.01 to 600 seconds")?,
+            "repeats" => {
+                let repeats = pair.index().ok().filter(|repeats| (1..=1000).contains(repeats));
+                self.repeats = repeats.ok_or_else(|| pair.expected("a whole number from 1 to 1000"))?;
+            }
+            "level" => self.level_db = pair.number(-100.0..=0.0, "-100 to 0 dB")?,
+            _ => refuse!("unknown key {key:?}; the keys are {}", Self::KEYS.join(", ")),
+        }
+        Ok(())
+    }
+
+    /// The length of [`samples`](Self::samples), with all its checks and none of its work.
+    pub fn frames(&self, sample_rate: f64) -> Result<usize> {
+        limits::check_sample_rate(sample_rate)?;
+        let (from, to) = self.band_hertz(sample_rate);
+        if to > sample_rate / 2.0 {
+            refuse!("a sweep to {to} Hz needs a sample rate of {} Hz, not {sample_rate}", 2.0 * to);
+        }
+        if to < 2.0 * from {
+            refuse!("a sweep must rise by an octave or more, but this one goes from {from} to {to} Hz");
+        }
+        if self.kind == SweepKind::Exponential && from < LOWEST_HERTZ {
+            refuse!("an exponential sweep must start at {LOWEST_HERTZ} Hz or above; a linear one can start at 0");
+        }
+        let frames = ((self.seconds + self.gap_seconds) * sample_rate).round() as u64 * self.repeats as u64;
+        limits::check_size(1, frames)?;
+        Ok(frames as usize)
+    }
+
+    fn band_hertz(&self, sample_rate: f64) -> (f64, f64) {
+        (self.from_hertz, self.to_hertz.unwrap_or(DEFAULT_TOP_HERTZ.min(sample_rate / 2.0)))
+    }
+
+    /// All that is to be played: each repeat, and the gap after it.
+    pub fn samples(&self, sample_rate: f64) -> Result<Vec<f32>> {
+        let period_frames = self.frames(sample_rate)? / self.repeats;
+        let (from, to) = self.band_hertz(sample_rate);
+        let frames_of = |seconds: f64| (seconds * sample_rate).round() as usize;
+        let growth_seconds = self.seconds / (to / from).ln();
+        let cycles = |seconds: f64| match self.kind {
+            SweepKind::Exponential => from * growth_seconds * (seconds / growth_seconds).exp_m1(),
+            SweepKind::Linear => (from + 0.5 * (to - from) * seconds / self.seconds) * seconds,
+        };
+        let fade_in_seconds = match self.kind {
+            SweepKind::Exponential => (LN_2 / 3.0 * growth_seconds).min(0.1 * self.seconds),
+            SweepKind::Linear => SHORT_FADE_SECONDS,
+        };
+        let amplitude = 10f64.powf(self.level_db / 20.0);
+        let mut samples = limits::zeroed(period_frames * self.repeats)?;
+        let sweep = &mut samples[..frames_of(self.seconds)];
+        for (frame, sample) in sweep.iter_mut().enumerate() {
+            *sample = (amplitude * (TAU * cycles(frame as f64 / sample_rate).fract()).sin()) as f32;
+        }
+        fade(sweep, frames_of(fade_in_seconds), frames_of(SHORT_FADE_SECONDS));
+        (1..self.repeats).for_each(|repeat| samples.copy_within(..period_frames, repeat * period_frames));
+        Ok(samples)
+    }
+}

@@ -1,0 +1,28 @@
+//! What the audio thread and the workers share.
+
+use super::clock::Clock;
+use super::queue::Queue;
+use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU64, AtomicUsize};
+use std::sync::{Mutex, OnceLock};
+use std::thread::{JoinHandle, Thread};
+
+/// The most worker threads.
+pub const MAX_THREADS: usize = 64;
+
+pub(super) struct Pool {
+    pub(super) clock: Clock,
+    pub(super) queue: Queue,
+    /// Threads below this number work; the others sleep.
+    pub(super) active: AtomicUsize,
+    /// Whether light loads stay on the audio thread.
+    pub(super) automatic: AtomicBool,
+    pub(super) stopped: AtomicBool,
+    /// One bit for each thread that sleeps until it is woken.
+    pub(super) parked: AtomicU64,
+    pub(super) threads: [OnceLock<Thread>; MAX_THREADS],
+    pub(super) joins: Mutex<Vec<JoinHandle<()>>>,
+    pub(super) audio_priority: AtomicI32,
+    pub(super) finished: AtomicU64,
+    pub(super) taken_back: AtomicU64,
+    pub(super) late: AtomicU64,
+}

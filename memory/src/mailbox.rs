@@ -1,0 +1,71 @@
+//! Messages from audio threads to a thread that may block.
+
+use crate::OutOfMemory;
+use crate::block::{self, Block, Header};
+use crate::chain::{Chain, Links};
+use std::marker::PhantomData;
+
+/// An unbounded lock-free queue in the pool. Any thread may post, and any may drain.
+pub struct Mailbox<T> {
+    letters: Chain,
+    contents: PhantomData<T>,
+}
+
+// SAFETY: values only move through the mailbox; no two threads ever see the same one.
+unsafe impl<T: Send> Sync for Mailbox<T> {}
+
+impl<T> Mailbox<T> {
+    pub const fn new() -> Self {
+        Self { letters: Chain::new(), contents: PhantomData }
+    }
+
+    pub fn post(&self, value: T) -> Result<(), OutOfMemory> {
+        let header = Block::holding(value)?;
+        // SAFETY: the header was just made, and nothing else refers to it.
+        unsafe { self.letters.push(header) };
+        Ok(())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.letters.is_empty()
+    }
+
+    /// Removes all that was posted so far, oldest first.
+    pub fn drain(&self) -> impl Iterator<Item = T> + use<T> {
+        Drain(self.letters.take_all(), PhantomData)
+    }
+}
+
+impl<T> Default for Mailbox<T> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<T> Drop for Mailbox<T> {
+    fn drop(&mut self) {
+        drop(self.drain());
+    }
+}
+
+struct Drain<T>(Links, PhantomData<T>);
+
+impl<T> Iterator for Drain<T> {
+    type Item = T;
+
+    fn next(&mut self) -> Option<T> {
+        let header = self.0.next()?;
+        // SAFETY: `post` put a `T` there, and the chain yields each header once.
+        unsafe {
+            let value = Header::payload::<T>(header).read();
+            block::free(header);
+            Some(value)
+        }
+    }
+}
+
+impl<T> Drop for Drain<T> {
+    fn drop(&mut self) {
+        self.for_each(drop);
+    }
+}

@@ -1,0 +1,15 @@
+//! Every file format, read or written. docs/architecture.md tells how to add one.
+
+pub(crate) mod detect;
+mod files;
+pub(crate) mod folder;
+pub(crate) mod hesuvi;
+pub(crate) mod jconvolver;
+mod pattern;
+pub(crate) mod pybinsim;
+pub(crate) mod sofa;
+pub(crate) mod sound_file;
+pub(crate) mod ssr;
+pub(crate) mod stored;
+pub(crate) mod text;
+pub(crate) mod wav_writer;

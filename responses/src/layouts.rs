@@ -1,0 +1,48 @@
+//! Opens a set in any layout, and reads its entries one at a time.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use vep_samples::{Result, refuse};
+use vep_space::{DEFAULT_MEMORY_BYTES, Monitor, SetStore};
+pub use vep_space::{Description, Direction, Positions, SetKind};
+
+use crate::formats::detect::{self, Format};
+pub use crate::formats::folder::natural_order;
+use crate::formats::stored::Stored;
+use crate::formats::{folder, pybinsim, sofa, ssr};
+use crate::options::{Layout, SetOptions};
+use crate::paths::expand_home;
+pub use crate::set_reader::SetReader;
+
+/// Opens the set at `path` with its cache. If it fits its budget it is read whole, and else on demand.
+pub fn open_store(path: &Path, options: &SetOptions, sample_rate: f64, monitor: Arc<Monitor>) -> Result<SetStore> {
+    let (description, reader) = open(path, options, sample_rate)?;
+    let budget_bytes = options.memory_bytes().unwrap_or(DEFAULT_MEMORY_BYTES);
+    SetStore::new(description, reader, budget_bytes, sample_rate, monitor).map_err(|error| error.in_file(path))
+}
+
+/// Opens the set at `path` for a server at `target_rate`.
+pub fn open(path: &Path, options: &SetOptions, target_rate: f64) -> Result<(Description, SetReader)> {
+    let path = &expand_home(path);
+    open_layout(path, options)
+        .and_then(|stored| SetReader::new(path, stored, options, target_rate))
+        .map_err(|error| error.in_file(path))
+}
+
+fn open_layout(path: &Path, options: &SetOptions) -> Result<Stored> {
+    if path.is_dir() {
+        return folder::open(path, options);
+    }
+    let format = detect::detect(path)?;
+    if options.pattern.is_some() {
+        refuse!("a pattern applies to the names in a folder, but this is a file");
+    }
+    match (options.layout, format) {
+        (Some(Layout::Sofa), _) | (None | Some(Layout::Indexed), Format::Sofa) => sofa::open_set(path, options),
+        (Some(Layout::Ssr), _) | (None, Format::Sound) => ssr::open(path, options),
+        (Some(Layout::PyBinSim), _) | (None, Format::OtherText) => pybinsim::open(path, options),
+        (None, Format::Jconvolver) => refuse!("a jconvolver file is one response, not a set"),
+        (Some(_), _) => refuse!("this layout needs a folder, but this is a file"),
+    }
+}

@@ -1,0 +1,208 @@
+//! What the `key value` pairs of a command ask for. docs/files.md explains each key.
+
+use vep_samples::{ONSET_DB, Pair, Result, Value, refuse};
+use vep_space::SetKind;
+
+/// How a file or folder is organised, where that cannot be seen.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Layout {
+    /// A sound file's channels as they are.
+    Plain,
+    HeSuVi,
+    Jconvolver,
+    Sofa,
+    /// SoundScape Renderer.
+    Ssr,
+    PyBinSim,
+    /// MIT KEMAR.
+    Kemar,
+    /// IRCAM Listen.
+    Listen,
+    /// A folder of responses, in natural order.
+    Indexed,
+}
+
+const KERNEL_LAYOUTS: &[(&str, Layout)] =
+    &[("plain", Layout::Plain), ("hesuvi", Layout::HeSuVi), ("jconvolver", Layout::Jconvolver), ("sofa", Layout::Sofa)];
+
+const SET_LAYOUTS: &[(&str, Layout)] = &[
+    ("sofa", Layout::Sofa),
+    ("ssr", Layout::Ssr),
+    ("pybinsim", Layout::PyBinSim),
+    ("kemar", Layout::Kemar),
+    ("listen", Layout::Listen),
+    ("indexed", Layout::Indexed),
+];
+
+/// What `normalize` brings to 1, in the channel where it is largest.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Normalize {
+    /// The sum of squares, so that noise keeps its level.
+    Energy,
+    /// The largest sample.
+    Peak,
+    /// The largest gain at any frequency.
+    Spectrum,
+}
+
+/// How to load one response. The default gives the file's samples, exactly.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct LoadOptions {
+    pub(crate) start: u64,
+    pub(crate) frames: Option<u64>,
+    pub(crate) crossfade_frames: i64,
+    pub(crate) gain: Option<f64>,
+    pub(crate) normalize: Option<Normalize>,
+    /// Empty for all.
+    pub(crate) channels: Vec<usize>,
+    pub(crate) predelay_seconds: f64,
+    pub(crate) trim_db: Option<f64>,
+    pub(crate) reverse: bool,
+    pub(crate) decay_seconds: Option<f64>,
+    pub(crate) stretch: Option<f64>,
+    pub(crate) layout: Option<Layout>,
+    pub(crate) measurement: Option<usize>,
+    pub(crate) emitter: Option<usize>,
+}
+
+impl LoadOptions {
+    pub const KEYS: &[&str] = &[
+        "start",
+        "frames",
+        "crossfade",
+        "gain",
+        "normalize",
+        "channels",
+        "predelay",
+        "trim",
+        "reverse",
+        "decay",
+        "stretch",
+        "layout",
+        "measurement",
+        "emitter",
+    ];
+
+    /// From the START, FRAMES and CROSSFADE of a command, which count the file's own frames.
+    pub fn with_range(start: i64, frames: i64, crossfade: i64) -> Result<Self> {
+        let mut options = Self::default();
+        options.set("start", Value::Number(start as f64))?;
+        options.set("frames", Value::Number(frames as f64))?;
+        options.set("crossfade", Value::Number(crossfade as f64))?;
+        Ok(options)
+    }
+
+    /// Takes one `key value` pair. Each `channels` adds to the list; any other key's last value wins.
+    pub fn set(&mut self, key: &str, value: Value) -> Result<()> {
+        let pair = Pair { key, value };
+        match key {
+            "start" => {
+                let start = u64::try_from(pair.frames()?);
+                self.start = start.map_err(|_| pair.expected("a frame from 0"))?;
+            }
+            "frames" => self.frames = u64::try_from(pair.frames()?).ok().filter(|&n| n > 0),
+            "crossfade" => self.crossfade_frames = pair.frames()?,
+            "gain" => self.gain = Some(pair.number(-1e12..=1e12, "a finite factor")?),
+            "normalize" => {
+                self.normalize = match pair.switch() {
+                    Ok(on) => on.then_some(Normalize::Energy),
+                    Err(_) => Some(
+                        pair.choice(&[
+                            ("energy", Normalize::Energy),
+                            ("peak", Normalize::Peak),
+                            ("spectrum", Normalize::Spectrum),
+                        ])
+                        .map_err(|_| pair.expected("0, 1, energy, peak or spectrum"))?,
+                    ),
+                }
+            }
+            "channels" => pair.append_channels(&mut self.channels)?,
+            "predelay" => self.predelay_seconds = pair.number(0.0..=3600.0, "0 to 3600 seconds")?,
+            "trim" => {
+                self.trim_db = match pair.switch() {
+                    Ok(on) => on.then_some(ONSET_DB),
+                    Err(_) => Some(pair.number(-300.0..=0.0, "0, 1 or a negative level in dB")?),
+                }
+            }
+            "reverse" => self.reverse = pair.switch()?,
+            "decay" => {
+                let seconds = pair.number(0.0..=f64::INFINITY, "seconds, or 0 for none")?;
+                self.decay_seconds = (seconds > 0.0).then_some(seconds);
+            }
+            "stretch" => {
+                self.stretch = Some(pair.number(1.0 / 64.0..=64.0, "a factor from 1/64 to 64")?);
+            }
+            "layout" => self.layout = Some(pair.choice(KERNEL_LAYOUTS)?),
+            "measurement" => self.measurement = Some(pair.index()?),
+            "emitter" => self.emitter = Some(pair.index()?),
+            _ => refuse!("unknown key {key:?}; the keys are {}", Self::KEYS.join(", ")),
+        }
+        Ok(())
+    }
+}
+
+/// How to open a set.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct SetOptions {
+    /// The keys that treat every entry alike.
+    pub(crate) each: LoadOptions,
+    pub(crate) layout: Option<Layout>,
+    pub(crate) kind: Option<SetKind>,
+    pub(crate) pattern: Option<String>,
+    pub(crate) clockwise: Option<bool>,
+    pub(crate) distance_metres: Option<f64>,
+    memory_bytes: Option<usize>,
+}
+
+impl SetOptions {
+    pub const KEYS: &[&str] = &[
+        "start",
+        "frames",
+        "crossfade",
+        "gain",
+        "channels",
+        "memory",
+        "layout",
+        "emitter",
+        "kind",
+        "pattern",
+        "clockwise",
+        "distance",
+    ];
+
+    /// Takes one `key value` pair.
+    pub fn set(&mut self, key: &str, value: Value) -> Result<()> {
+        let pair = Pair { key, value };
+        match key {
+            "start" | "frames" | "crossfade" | "gain" | "channels" | "emitter" => {
+                self.each.set(key, value)?;
+            }
+            "memory" => {
+                let mebibytes = pair.number(0.0..=1e9, "a size in MiB")?;
+                self.memory_bytes = Some((mebibytes * f64::from(1 << 20)) as usize);
+            }
+            "layout" => self.layout = Some(pair.choice(SET_LAYOUTS)?),
+            "kind" => {
+                self.kind = Some(pair.choice(&[
+                    ("source", SetKind::Source),
+                    ("head", SetKind::Head),
+                    ("indexed", SetKind::Indexed),
+                ])?);
+            }
+            "pattern" => match value {
+                Value::Text(text) => self.pattern = Some(text.to_owned()),
+                Value::Number(_) => return Err(pair.expected("text such as \"az{azimuth}.wav\"")),
+            },
+            "distance" => self.distance_metres = Some(pair.number(0.0..=1e9, "metres")?),
+            "clockwise" => self.clockwise = Some(pair.switch()?),
+            _ => refuse!("unknown key {key:?}; the keys are {}", Self::KEYS.join(", ")),
+        }
+        Ok(())
+    }
+
+    /// The cache budget that `memory` asked for.
+    pub fn memory_bytes(&self) -> Option<usize> {
+        self.memory_bytes
+    }
+}

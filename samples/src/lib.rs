@@ -1,0 +1,13 @@
+//! A response in the time domain, and the edits, limits and errors that all who handle one share.
+
+pub mod edit;
+mod error;
+pub mod limits;
+mod resample;
+mod response;
+mod value;
+
+pub use error::{Error, Result};
+pub use resample::Resampler;
+pub use response::{ONSET_DB, Response, Route, check_finite, deinterleave, pad_to_longest};
+pub use value::{Pair, Value};

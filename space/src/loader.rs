@@ -1,0 +1,194 @@
+//! The threads that read for live units: two for the whole process, however many sets are open.
+//!
+//! Each unit has at most one request. A new one replaces it, so stale requests are never served.
+//! What any unit wants now comes before what any unit may want later.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::{AtomicBool, fence};
+use std::sync::{Mutex, OnceLock, PoisonError};
+use std::thread::Thread;
+use std::time::{Duration, Instant};
+
+use vep_engine::OutOfMemory;
+use vep_memory::{Mailbox, Shared};
+
+use crate::cached::CachedResponse;
+use crate::forecast::{Motion, forecast};
+use crate::set::Location;
+use crate::store::SetStore;
+
+/// How soon the set of a unit that has ended is let go.
+const SWEEP: Duration = Duration::from_millis(50);
+
+static POSTED: Mailbox<Request> = Mailbox::new();
+static IN_PROGRESS: Mutex<Vec<Progress>> = Mutex::new(Vec::new());
+/// With two, a read that hangs on the disk does not hold up a miss.
+static LOADERS: [Loader; 2] = [const { Loader { thread: OnceLock::new(), idle: AtomicBool::new(false) } }; 2];
+
+struct Loader {
+    thread: OnceLock<Thread>,
+    idle: AtomicBool,
+}
+
+/// Stands for a unit on one set. Its request ends when the unit drops it.
+pub(crate) type Ticket = Shared<u8>;
+
+pub(crate) struct Request {
+    pub ticket: Ticket,
+    pub set: Shared<SetStore>,
+    pub location: Location,
+    pub motion: Motion,
+    /// When the unit found the response missing, if it did.
+    pub missed: Option<Instant>,
+}
+
+pub(crate) fn start() -> std::io::Result<()> {
+    let _one_at_a_time = IN_PROGRESS.lock().unwrap_or_else(PoisonError::into_inner);
+    for loader in LOADERS.iter().filter(|loader| loader.thread.get().is_none()) {
+        let spawned = std::thread::Builder::new().name("vep-loader".into()).spawn(|| loader.run())?;
+        loader.thread.get_or_init(|| spawned.thread().clone());
+    }
+    Ok(())
+}
+
+pub(crate) fn post(request: Request) -> Result<(), OutOfMemory> {
+    POSTED.post(request)?;
+    wake_one();
+    Ok(())
+}
+
+fn wake_one() {
+    // Pairs with the fence in `run`: either the loader sees the request, or this sees it idle.
+    fence(SeqCst);
+    if let Some(thread) =
+        LOADERS.iter().find(|loader| loader.idle.swap(false, SeqCst)).and_then(|loader| loader.thread.get())
+    {
+        thread.unpark();
+    }
+}
+
+impl Loader {
+    fn run(&self) {
+        loop {
+            self.idle.store(true, SeqCst);
+            fence(SeqCst);
+            let mut open = IN_PROGRESS.lock().unwrap_or_else(PoisonError::into_inner);
+            take_requests(&mut open);
+            let (read, has_requests) = (next_read(&mut open), !open.is_empty());
+            drop(open);
+            match read {
+                Some(read) => {
+                    // A request that woke this thread meanwhile must not wait for the read.
+                    if !self.idle.swap(false, SeqCst) || read.is_urgent {
+                        wake_one();
+                    }
+                    read.run();
+                }
+                None if has_requests => std::thread::park_timeout(SWEEP),
+                None => std::thread::park(),
+            }
+        }
+    }
+}
+
+/// A request, and how far it has been served.
+struct Progress {
+    request: Request,
+    /// The wanted entries that have arrived, kept from eviction until the unit takes them.
+    arrived: Vec<Shared<CachedResponse>>,
+    /// What is left of the forecast, with each entry's rank.
+    ahead: Option<std::iter::Enumerate<std::vec::IntoIter<u32>>>,
+    rank: usize,
+}
+
+struct Read {
+    set: Shared<SetStore>,
+    entry: u32,
+    is_urgent: bool,
+}
+
+impl Read {
+    fn run(self) {
+        // A set always has an anchor to stand in, so this fails only if memory runs out or a
+        // reader panics. The claim then stays, and the entry is not tried again.
+        if let Ok(Ok(value)) = catch_unwind(AssertUnwindSafe(|| self.set.fetch(self.entry))) {
+            self.set.cache.release(self.entry);
+            // While `value` lives, no other loader can evict it before its progress holds it.
+            IN_PROGRESS.lock().unwrap_or_else(PoisonError::into_inner).iter_mut().for_each(Progress::gather);
+            drop(value);
+        }
+    }
+}
+
+fn take_requests(open: &mut Vec<Progress>) {
+    for mut request in POSTED.drain() {
+        if let Some(place) = open.iter().position(|progress| Shared::ptr_eq(&progress.request.ticket, &request.ticket))
+        {
+            let stale = open.remove(place).request;
+            // A unit that is still waiting has waited since its first miss.
+            request.missed = request.missed.map(|missed| stale.missed.unwrap_or(missed));
+        }
+        open.push(Progress { request, arrived: Vec::new(), ahead: None, rank: 0 });
+    }
+    open.retain(|progress| Shared::owners(&progress.request.ticket) > 1);
+}
+
+fn next_read(open: &mut [Progress]) -> Option<Read> {
+    if let Some(read) = open.iter_mut().find_map(Progress::urgent_read) {
+        return Some(read);
+    }
+    loop {
+        let (place, progress) = open
+            .iter()
+            .enumerate()
+            .filter(|(_, progress)| progress.rank < usize::MAX)
+            .min_by_key(|(_, progress)| progress.rank)?;
+        let units = || open.iter().filter(|other| Shared::ptr_eq(&other.request.set, &progress.request.set)).count();
+        if progress.ahead.is_none() {
+            let Request { set, location, motion, .. } = &progress.request;
+            let entries = forecast(set.map(location.axis), motion, set.ahead_limit(units()));
+            open[place].ahead = Some(entries.into_iter().enumerate());
+        }
+        if let Some(read) = open[place].read_ahead() {
+            return Some(read);
+        }
+    }
+}
+
+impl Progress {
+    fn is_served(&self) -> bool {
+        self.arrived.len() == self.request.location.terms.len()
+    }
+
+    fn gather(&mut self) {
+        if self.is_served() {
+            return;
+        }
+        let set = &self.request.set;
+        self.arrived = self.request.location.terms.iter().filter_map(|term| set.cache.get(term.entry)).collect();
+        if self.is_served()
+            && let Some(missed) = self.request.missed.take()
+        {
+            set.tally.note_miss(missed.elapsed());
+        }
+    }
+
+    fn urgent_read(&mut self) -> Option<Read> {
+        self.gather();
+        let wanted = self.request.location.terms.iter().filter(|_| !self.is_served());
+        wanted.map(|term| term.entry).find_map(|entry| claim(&self.request.set, entry, true))
+    }
+
+    fn read_ahead(&mut self) -> Option<Read> {
+        let set = &self.request.set;
+        let found = self.ahead.as_mut()?.find_map(|(rank, entry)| Some((rank, claim(set, entry, false)?)));
+        self.rank = found.as_ref().map_or(usize::MAX, |(rank, _)| *rank);
+        found.map(|(_, read)| read)
+    }
+}
+
+/// Looking an entry up also keeps it in the cache.
+fn claim(set: &Shared<SetStore>, entry: u32, is_urgent: bool) -> Option<Read> {
+    (set.cache.get(entry).is_none() && set.cache.claim(entry)).then(|| Read { set: set.clone(), entry, is_urgent })
+}
