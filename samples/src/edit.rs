@@ -1,6 +1,9 @@
-//! Cuts, fades and scales one channel.
+//! Cuts, fades, scales and adds channels.
 
 use std::f64::consts::PI;
+
+use crate::error::Result;
+use crate::limits;
 
 /// Keeps `frames` frames from `start`, or as many as there are.
 pub fn cut(channel: &mut Vec<f32>, start: u64, frames: Option<u64>) {
@@ -25,4 +28,15 @@ pub fn scale(channel: &mut [f32], factor: f64) {
     for sample in channel {
         *sample = (f64::from(*sample) * factor) as f32;
     }
+}
+
+/// What true stereo does to a signal that is at both its inputs: LL + RL, and LR + RR.
+pub fn join_inputs(channels: &[Vec<f32>]) -> Result<Vec<Vec<f32>>> {
+    let (from_left, from_right) = channels.split_at(channels.len() / 2);
+    let join = |(left, right): (&Vec<f32>, &Vec<f32>)| {
+        let mut sum = limits::copied(left)?;
+        sum.iter_mut().zip(right).for_each(|(sum, sample)| *sum += sample);
+        Ok(sum)
+    };
+    from_left.iter().zip(from_right).map(join).collect()
 }

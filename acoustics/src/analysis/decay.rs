@@ -21,7 +21,7 @@ const ABOVE_FLOOR_DB: f64 = 10.0;
 
 /// Decibels over frames.
 #[derive(Clone, Copy)]
-pub(super) struct Line {
+pub(crate) struct Line {
     start_db: f64,
     pub db_per_frame: f64,
 }
@@ -47,7 +47,7 @@ impl Line {
     }
 }
 
-pub(super) struct Decay {
+pub(crate) struct Decay {
     /// The energy that is still to come at each frame, up to where the decay meets the noise.
     pub remaining: Vec<f64>,
     /// From the loudest part down to the noise.
@@ -92,7 +92,7 @@ impl Decay {
 }
 
 /// Ends `powers` where their noise floor stops being level. The floor is taken from the end, where a fade would hide it.
-pub(super) fn cut_after_floor(powers: &mut Vec<f64>, min_span_frames: usize) {
+pub(crate) fn cut_after_floor(powers: &mut Vec<f64>, min_span_frames: usize) {
     const STEPS: usize = 4;
     let step_frames = (powers.len() / 10).max(min_span_frames).div_ceil(STEPS).max(1);
     let steps = block_powers(powers, step_frames);

@@ -4,7 +4,7 @@ mod decay;
 mod octave;
 mod power;
 
-use decay::{Decay, Line};
+pub(crate) use decay::{Decay, Line, cut_after_floor};
 pub(crate) use octave::OctaveFilter;
 pub(crate) use power::{MAX_RANGE_DB, block_powers, decibels};
 
@@ -67,7 +67,7 @@ pub fn analyze_band(samples: &[f32], sample_rate: f64, centre_hertz: Option<u32>
     powers.drain(..start);
     // Narrow bands fluctuate slowly, and need longer blocks.
     let frames_of = |seconds: f64, cycles: f64| ((seconds + cycles / width_hertz) * sample_rate) as usize;
-    decay::cut_after_floor(&mut powers, frames_of(0.03, 30.0));
+    cut_after_floor(&mut powers, frames_of(0.03, 30.0));
     let Some(decay) = Decay::new(powers, frames_of(0.01, 1.5)) else { return Ok(unmeasurable) };
 
     let seconds = |top_db, bottom_db| {
