@@ -1,3 +1,5 @@
+//! Tells the linker how the server treats a plugin.
+
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     // The server unloads its plugins while their units still run.

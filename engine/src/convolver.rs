@@ -20,8 +20,11 @@ const PHASE_STRIDE_QUANTA: Time = 293;
 /// What stays fixed in a convolver.
 #[derive(Clone)]
 pub struct Setup {
+    /// The block size, which its kernels must share.
     pub grid: Grid,
+    /// How many signals go in.
     pub inputs: usize,
+    /// How many signals come out.
     pub outputs: usize,
     /// Shifts the schedule. Number convolvers consecutively, and their peaks do not coincide.
     pub phase: usize,
@@ -79,10 +82,12 @@ impl Convolver {
         })
     }
 
+    /// What it was made with.
     pub fn setup(&self) -> &Setup {
         &self.setup
     }
 
+    /// The response that it was last told to play.
     pub fn source(&self) -> Option<&Source> {
         self.target.wired.as_ref().map(|wired| &wired.source)
     }

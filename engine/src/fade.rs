@@ -8,6 +8,7 @@ use arrayvec::ArrayVec;
 const MAX_OUTGOING: usize = 2;
 pub(crate) const MAX_LAYERS: usize = MAX_OUTGOING + 1;
 
+/// The shape of a crossfade.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Curve {
@@ -36,11 +37,14 @@ impl Curve {
 /// How one response gives way to the next.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Fade {
+    /// How long it takes.
     pub frames: usize,
+    /// Its shape.
     pub curve: Curve,
 }
 
 impl Fade {
+    /// A fade whose two gains sum to 1.
     pub const fn linear(frames: usize) -> Self {
         Self { frames, curve: Curve::Linear }
     }

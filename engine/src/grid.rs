@@ -33,6 +33,7 @@ impl Grid {
         Self { isa, ..self }
     }
 
+    /// The length of the blocks that the host computes.
     pub fn block_frames(&self) -> usize {
         self.block_frames
     }

@@ -16,12 +16,28 @@ use vep_memory::{OutOfMemory, Shared};
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum KernelError {
+    /// There are no channels, or no frames.
     #[error("the response has no samples")]
     Empty,
+    /// A sample is not finite, or too large to sum.
     #[error("channel {channel} holds {value:?} at frame {frame}; samples must be finite and at most {MAX_MAGNITUDE:e}")]
-    BadSample { channel: usize, frame: usize, value: f32 },
+    BadSample {
+        /// Where it is.
+        channel: usize,
+        /// When it is.
+        frame: usize,
+        /// What it is.
+        value: f32,
+    },
+    /// A route names a channel that the response lacks.
     #[error("a route uses channel {channel}, but the response has {channels} channels")]
-    BadRoute { channel: usize, channels: usize },
+    BadRoute {
+        /// The one that it names.
+        channel: usize,
+        /// How many there are.
+        channels: usize,
+    },
+    /// The system has no room for the spectra.
     #[error("there is not enough memory for the kernel")]
     OutOfMemory(#[from] OutOfMemory),
 }
@@ -45,6 +61,7 @@ impl Kernel {
         Self::with_ladder(grid, channels, routes, Ladder::Best)
     }
 
+    /// As [`new`](Self::new), with a given choice of partition sizes.
     pub fn with_ladder(
         grid: Grid,
         channels: &[impl AsRef<[f32]>],
@@ -92,18 +109,22 @@ impl Kernel {
         })
     }
 
+    /// The block size that it was made for.
     pub fn grid(&self) -> Grid {
         self.grid
     }
 
+    /// Its partitions.
     pub fn plan(&self) -> &Plan {
         &self.plan
     }
 
+    /// How many responses it holds.
     pub fn channels(&self) -> usize {
         self.channels
     }
 
+    /// The length of its longest response.
     pub fn frames(&self) -> usize {
         self.frames
     }
@@ -118,6 +139,7 @@ impl Kernel {
         self.fingerprint
     }
 
+    /// The size of its spectra.
     pub fn memory_bytes(&self) -> usize {
         let tails: usize = self.tails.iter().map(|tail| tail.memory_bytes()).sum();
         size_of::<Self>() + size_of_val(&*self.direct) + self.base.memory_bytes() + tails

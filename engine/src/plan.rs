@@ -23,7 +23,10 @@ pub enum Ladder<'a> {
     /// Only the smallest size.
     Uniform,
     /// Kersten's: four of the smallest size, then two of each, doubling up to `largest`.
-    Doubling { largest: usize },
+    Doubling {
+        /// The size that all further partitions have.
+        largest: usize,
+    },
     /// These sizes after the smallest, as far as they are powers of two and the response reaches them.
     Sizes(&'a [usize]),
 }
@@ -76,6 +79,7 @@ impl Plan {
         Self::with_tails(grid, shape.frames, &sizes)
     }
 
+    /// The partitions of each size, from the first tap on.
     pub fn spans(&self) -> &[Span] {
         &self.spans
     }

@@ -16,6 +16,7 @@ const MIN_CUT_FRAMES: usize = 512;
 /// How a [`Player`] changes its source.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Exchange {
+    /// How the new response takes over.
     pub fade: Fade,
     /// Fades the input instead of the output: the old source keeps what it has, and decays.
     pub ring_out: bool,
@@ -67,6 +68,7 @@ impl Player {
         })
     }
 
+    /// What it was made with.
     pub fn setup(&self) -> &Setup {
         self.current.setup()
     }

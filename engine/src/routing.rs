@@ -5,8 +5,11 @@ use vep_memory::Shared;
 /// One cell of a matrix.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Route {
+    /// The signal that is convolved.
     pub input: usize,
+    /// Where the result is added.
     pub output: usize,
+    /// The channel of the kernel.
     pub channel: usize,
 }
 
@@ -14,8 +17,11 @@ pub struct Route {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{channels} channels cannot lead from {inputs} inputs to {outputs} outputs")]
 pub struct RoutingError {
+    /// How many signals go in.
     pub inputs: usize,
+    /// How many signals come out.
     pub outputs: usize,
+    /// How many channels the kernel has.
     pub channels: usize,
     /// The inputs and outputs that the response's own routes use, if it has any.
     pub own: Option<(usize, usize)>,

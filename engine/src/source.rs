@@ -7,7 +7,9 @@ use vep_memory::{OutOfMemory, Shared};
 /// A response that a convolver can play.
 #[derive(Clone)]
 pub enum Source {
+    /// Transformed beforehand.
     Kernel(Shared<Kernel>),
+    /// Transformed by the convolver, as it gets to each part.
     Taps(Shared<dyn Taps>),
 }
 
@@ -17,6 +19,7 @@ impl Source {
         Ok(Self::Taps(Shared::in_pool(taps)?.project(|taps| taps as &(dyn Taps + 'static))))
     }
 
+    /// How many responses it holds.
     pub fn channels(&self) -> usize {
         match self {
             Self::Kernel(kernel) => kernel.channels(),
@@ -24,6 +27,7 @@ impl Source {
         }
     }
 
+    /// The length of its longest response.
     pub fn frames(&self) -> usize {
         match self {
             Self::Kernel(kernel) => kernel.frames(),

@@ -3,8 +3,11 @@
 /// A run of equal partitions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Span {
+    /// Where the first of them begins in the response.
     pub first_tap: usize,
+    /// The taps in each.
     pub size: usize,
+    /// How many there are.
     pub partitions: usize,
 }
 

@@ -5,8 +5,10 @@
 /// The convolver transforms it itself: the base in the next block, and each later stage on
 /// that stage's even schedule. Its answers must never change, and must be finite.
 pub trait Taps: Send + Sync {
+    /// How many responses it holds.
     fn channels(&self) -> usize;
 
+    /// The length of its longest response.
     fn frames(&self) -> usize;
 
     /// Overwrites `samples` with a channel's taps from `start` on. The range lies within

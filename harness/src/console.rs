@@ -22,6 +22,7 @@ impl Console {
         self.lines().filter(|line| line.starts_with("vep: ") || is_marked(line)).collect()
     }
 
+    /// Fails on any line that complains.
     #[track_caller]
     pub fn assert_clean(&self) {
         let complaints = self.complaints();

@@ -65,7 +65,7 @@ mod transport;
 mod wav;
 
 pub use console::Console;
-pub use corpus::{corpus, skip};
+pub use corpus::{corpus, has_corpus, in_corpus, skip};
 pub use live::{LiveServer, Take};
 pub use options::Options;
 pub use osc::{Argument, encode};

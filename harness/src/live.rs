@@ -39,6 +39,7 @@ pub struct Take {
 }
 
 impl LiveServer {
+    /// Starts a server under a jackd of its own, and waits until it answers.
     #[track_caller]
     pub fn boot(options: Options) -> Self {
         let folder = scratch_folder();
@@ -58,14 +59,17 @@ impl LiveServer {
         server
     }
 
+    /// Its port on the loopback address.
     pub fn port(&self) -> u16 {
         self.port.0
     }
 
+    /// In hertz.
     pub fn sample_rate(&self) -> u32 {
         self.options.sample_rate
     }
 
+    /// For tools that inspect or limit the server.
     pub fn process_id(&self) -> u32 {
         self.process.id()
     }
@@ -85,11 +89,13 @@ impl LiveServer {
         self.process.console()
     }
 
+    /// Waits until the server has printed `text`.
     #[track_caller]
     pub fn wait_for_console(&mut self, text: &str) {
         assert!(self.process.wait_for_text(text), "the server never printed {text:?}:\n{}", self.console());
     }
 
+    /// Sends a message, and waits for nothing.
     #[track_caller]
     pub fn send(&self, message: OscMessage) {
         self.send_bytes(&osc::encode(&message));
@@ -101,6 +107,7 @@ impl LiveServer {
         self.send_bytes(&osc::encode_bundle(osc::NOW, messages));
     }
 
+    /// Sends a packet as it is, however malformed.
     #[track_caller]
     pub fn send_bytes(&self, packet: &[u8]) {
         if let Err(error) = self.socket.send(packet) {

@@ -9,8 +9,11 @@ use std::time::Duration;
 /// By default: the server of `VEP_SERVER` with its own default options and the plugin, at 48 kHz and block 64.
 #[derive(Clone, Debug)]
 pub struct Options {
+    /// Which program runs.
     pub server: Server,
+    /// Its `-z` option.
     pub block_frames: usize,
+    /// In hertz.
     pub sample_rate: u32,
     pub(crate) timeout: Duration,
     with_vep: bool,
@@ -37,6 +40,7 @@ impl Default for Options {
 }
 
 impl Options {
+    /// Runs this program, whatever `VEP_SERVER` says.
     pub fn server(self, server: Server) -> Self {
         Self { server, ..self }
     }
@@ -46,6 +50,7 @@ impl Options {
         Self { block_frames, ..self }
     }
 
+    /// Runs at this rate, in hertz.
     pub fn sample_rate(self, sample_rate: u32) -> Self {
         Self { sample_rate, ..self }
     }

@@ -22,6 +22,7 @@ macro_rules! vep {
 
 /// What [`msg!`] accepts.
 pub trait Argument {
+    /// Adds the arguments that this value stands for.
     fn append_to(&self, arguments: &mut Vec<OscType>);
 }
 

@@ -42,6 +42,7 @@ impl Default for Sclang {
 }
 
 impl Sclang {
+    /// A scratch home folder with VEP installed.
     pub fn new() -> Self {
         Self {
             folder: Arc::new(scratch_folder()),
@@ -70,6 +71,7 @@ impl Sclang {
         Self { server, ..self }
     }
 
+    /// Ends a script that takes longer.
     pub fn timeout(self, timeout: Duration) -> Self {
         Self { timeout, ..self }
     }
@@ -128,6 +130,7 @@ impl Sclang {
         }
     }
 
+    /// Runs a script. The error is the console of one that failed.
     pub fn try_run(&self, script: &str) -> Result<Console, Console> {
         let folder = self.folder();
         if self.with_classes {

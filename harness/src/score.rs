@@ -14,9 +14,11 @@ pub struct Score {
     sent_defs: HashSet<String>,
 }
 
+/// What an offline server made.
 pub struct Render {
     /// The samples of each channel.
     pub output: Vec<Vec<f32>>,
+    /// What it printed.
     pub console: Console,
 }
 
@@ -27,6 +29,7 @@ impl Default for Score {
 }
 
 impl Score {
+    /// An empty score.
     pub fn new(options: Options) -> Self {
         let messages = vec![(0, msg!("/g_new", GROUP, 1, 0))];
         Self { options, folder: scratch_folder(), messages, sent_defs: HashSet::new() }

@@ -23,10 +23,12 @@ pub fn impulse(at_frame: usize, frames: usize) -> Vec<f32> {
     samples
 }
 
+/// At full scale, from phase 0.
 pub fn sine(hertz: f64, sample_rate: u32, frames: usize) -> Vec<f32> {
     (0..frames).map(|n| (std::f64::consts::TAU * hertz * n as f64 / f64::from(sample_rate)).sin() as f32).collect()
 }
 
+/// The same samples in double precision.
 pub fn widen(samples: &[f32]) -> Vec<f64> {
     samples.iter().map(|&sample| sample.into()).collect()
 }

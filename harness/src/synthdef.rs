@@ -2,18 +2,29 @@
 
 use crate::{GROUP, INPUT_BUS, OscMessage, OscType, msg};
 
+/// How often a unit computes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Rate {
+    /// Once.
     Scalar,
+    /// Once in each block.
     Control,
+    /// For each frame.
     Audio,
 }
 
 /// An input of a UGen.
 #[derive(Clone, Copy, Debug)]
 pub enum Signal {
+    /// A fixed number.
     Constant(f32),
-    Output { unit: usize, index: usize },
+    /// An output of an earlier unit.
+    Output {
+        /// Its place in the definition.
+        unit: usize,
+        /// Which of its outputs.
+        index: usize,
+    },
 }
 
 /// A list of UGen inputs from numbers, signals and lists of signals: `signals![kernel, 0.05, inputs]`.
@@ -27,6 +38,7 @@ macro_rules! signals {
 
 /// What [`signals!`] accepts.
 pub trait Signals {
+    /// The inputs that this value stands for.
     fn to_signals(&self) -> Vec<Signal>;
 }
 
@@ -84,10 +96,12 @@ pub struct SynthDef {
 }
 
 impl SynthDef {
+    /// An empty definition.
     pub fn new(name: &str) -> Self {
         Self { name: name.into(), controls: Vec::new(), units: Vec::new() }
     }
 
+    /// The name that synths are made by.
     pub fn name(&self) -> &str {
         &self.name
     }
@@ -99,10 +113,12 @@ impl SynthDef {
         (0..outputs).map(|index| Signal::Output { unit, index }).collect()
     }
 
+    /// Adds a unit at audio rate.
     pub fn ar(&mut self, class: &str, inputs: impl Signals, outputs: usize) -> Vec<Signal> {
         self.unit(class, Rate::Audio, inputs, outputs)
     }
 
+    /// Adds a unit at control rate.
     pub fn kr(&mut self, class: &str, inputs: impl Signals, outputs: usize) -> Vec<Signal> {
         self.unit(class, Rate::Control, inputs, outputs)
     }
@@ -126,6 +142,7 @@ impl SynthDef {
         self.output_at(0, signals);
     }
 
+    /// Adds the signals to the buses from `bus` on.
     pub fn output_at(&mut self, bus: impl Signals, signals: impl Signals) {
         self.ar("Out", signals![bus, signals], 0);
     }
@@ -140,6 +157,7 @@ impl SynthDef {
         self.synth_in(GROUP, node, controls)
     }
 
+    /// The message that starts it in a group.
     pub fn synth_in(&self, group: i32, node: i32, controls: &[(&str, f32)]) -> OscMessage {
         let controls: Vec<_> = controls.iter().flat_map(|&(name, value)| [OscType::from(name), value.into()]).collect();
         msg!("/s_new", self.name, node, 1, group, controls)

@@ -9,6 +9,7 @@ const FINISHED: u8 = 2;
 const RECALLED: u8 = 4;
 const TAKEN: u8 = 8;
 
+/// A value that workers advance in turns, and that its owner can take back without waiting.
 pub struct Baton<T> {
     state: AtomicU8,
     value: UnsafeCell<Option<T>>,
@@ -17,7 +18,9 @@ pub struct Baton<T> {
 /// How a worker's turn ended.
 #[derive(Debug, PartialEq, Eq)]
 pub enum Turn {
+    /// The work is complete.
     Finished,
+    /// More turns are needed.
     Paused,
     /// The owner wants the value, or another worker has it.
     Refused,
@@ -27,6 +30,7 @@ pub enum Turn {
 unsafe impl<T: Send> Sync for Baton<T> {}
 
 impl<T> Baton<T> {
+    /// Ready for a first turn.
     pub fn new(value: T) -> Self {
         Self { state: AtomicU8::new(IDLE), value: UnsafeCell::new(Some(value)) }
     }
@@ -42,10 +46,12 @@ impl<T> Baton<T> {
         if finished { Turn::Finished } else { Turn::Paused }
     }
 
+    /// Whether a turn has completed the work.
     pub fn is_finished(&self) -> bool {
         self.state.load(Relaxed) & FINISHED != 0
     }
 
+    /// Whether a worker is in the middle of a turn.
     pub fn is_held(&self) -> bool {
         self.state.load(Relaxed) & HELD != 0
     }

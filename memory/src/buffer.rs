@@ -21,6 +21,7 @@ impl<T: Pod> Buffer<T> {
         Ok(Self { block: Block::take(bytes, Contents::Numbers)?, len, contents: PhantomData })
     }
 
+    /// Holds zeros.
     pub fn zeroed(len: usize) -> Result<Self, OutOfMemory> {
         let mut buffer = Self::dirty(len)?;
         bytemuck::fill_zeroes(&mut buffer);

@@ -15,6 +15,7 @@ pub struct List<T> {
 }
 
 impl<T> List<T> {
+    /// An empty list, which holds no memory.
     pub const fn new() -> Self {
         const { assert!(size_of::<T>() > 0) };
         Self { block: None, len: 0, capacity: 0, contents: PhantomData }
@@ -33,6 +34,7 @@ impl<T> List<T> {
         Ok(())
     }
 
+    /// Adds a value at the end.
     pub fn push(&mut self, value: T) -> Result<(), OutOfMemory> {
         self.reserve(1)?;
         // SAFETY: there is room, and the place holds no value.
@@ -41,6 +43,7 @@ impl<T> List<T> {
         Ok(())
     }
 
+    /// Removes the last value.
     pub fn pop(&mut self) -> Option<T> {
         self.len = self.len.checked_sub(1)?;
         // SAFETY: the place held the last value, which the list no longer counts.
@@ -61,22 +64,26 @@ impl<T> List<T> {
         self.pop().expect("the list is not empty")
     }
 
+    /// Drops the values from `len` on.
     pub fn truncate(&mut self, len: usize) {
         while self.len > len {
             self.pop();
         }
     }
 
+    /// Drops all values, and keeps the memory.
     pub fn clear(&mut self) {
         self.truncate(0);
     }
 
+    /// Drops values or adds some from `make`, until there are `len`.
     pub fn resize_with(&mut self, len: usize, mut make: impl FnMut() -> T) -> Result<(), OutOfMemory> {
         self.truncate(len);
         self.reserve(len - self.len)?;
         (self.len..len).try_for_each(|_| self.push(make()))
     }
 
+    /// A copy, if the pool has room.
     pub fn try_clone(&self) -> Result<Self, OutOfMemory>
     where
         T: Clone,

@@ -15,10 +15,12 @@ pub struct Mailbox<T> {
 unsafe impl<T: Send> Sync for Mailbox<T> {}
 
 impl<T> Mailbox<T> {
+    /// An empty mailbox, which holds no memory.
     pub const fn new() -> Self {
         Self { letters: Chain::new(), contents: PhantomData }
     }
 
+    /// Adds a value. Never waits.
     pub fn post(&self, value: T) -> Result<(), OutOfMemory> {
         let header = Block::holding(value)?;
         // SAFETY: the header was just made, and nothing else refers to it.
@@ -26,6 +28,7 @@ impl<T> Mailbox<T> {
         Ok(())
     }
 
+    /// Whether nothing waits in it.
     pub fn is_empty(&self) -> bool {
         self.letters.is_empty()
     }

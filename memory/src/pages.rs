@@ -7,12 +7,16 @@ use memmap2::MmapMut;
 /// Below this a mapping of its own would waste pages and the process's limited map count.
 const OWN_MAPPING_BYTES: usize = 256 << 10;
 
+/// An array of numbers outside the pool, for kernels and other data that commands make.
 pub enum Pages<T> {
+    /// On the heap.
     Small(Vec<T>),
+    /// In a mapping of its own.
     Large(MmapMut),
 }
 
 impl<T: Pod> Pages<T> {
+    /// Takes the memory from the system.
     pub fn zeroed(len: usize) -> Result<Self, OutOfMemory> {
         let bytes = len.checked_mul(size_of::<T>()).ok_or(OutOfMemory)?;
         if bytes < OWN_MAPPING_BYTES {
@@ -26,6 +30,7 @@ impl<T: Pod> Pages<T> {
         Ok(Self::Large(map))
     }
 
+    /// The values.
     pub fn as_slice(&self) -> &[T] {
         match self {
             Self::Small(values) => values,
@@ -33,6 +38,7 @@ impl<T: Pod> Pages<T> {
         }
     }
 
+    /// The values, to change.
     pub fn as_mut_slice(&mut self) -> &mut [T] {
         match self {
             Self::Small(values) => values,

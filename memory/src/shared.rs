@@ -80,6 +80,7 @@ impl<T: ?Sized> Shared<T> {
         this.header().owners.load(Acquire)
     }
 
+    /// Whether both show the same value.
     pub fn ptr_eq(this: &Self, other: &Self) -> bool {
         std::ptr::addr_eq(this.value.as_ptr(), other.value.as_ptr())
     }

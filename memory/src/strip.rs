@@ -5,6 +5,7 @@ use crate::{OutOfMemory, Shared};
 use std::ops::Range;
 use std::ptr::NonNull;
 
+/// A row of samples whose written part can be shared.
 pub struct Strip {
     /// Keeps the block alive. It spans no samples, so it never aliases a write.
     owner: Shared<[f32]>,
@@ -17,6 +18,7 @@ pub struct Strip {
 unsafe impl Send for Strip {}
 
 impl Strip {
+    /// An empty row with room for this many samples.
     pub fn with_capacity(capacity: usize) -> Result<Self, OutOfMemory> {
         let header = Block::take(capacity * size_of::<f32>(), Contents::Numbers)?.into_header(block::free);
         let start = Header::payload(header);
@@ -34,11 +36,13 @@ impl Strip {
         unsafe { std::slice::from_raw_parts_mut(self.start.as_ptr().add(old_len), count) }
     }
 
+    /// All that was appended.
     pub fn samples(&self) -> &[f32] {
         // SAFETY: the range is inside a block of numbers, and no borrow from `append` is alive.
         unsafe { std::slice::from_raw_parts(self.start.as_ptr(), self.len) }
     }
 
+    /// Another owner of samples that were appended.
     pub fn share(&self, range: Range<usize>) -> Shared<[f32]> {
         let samples = NonNull::from(&self.samples()[range]);
         // SAFETY: these samples are never written again, and live as long as the block.

@@ -18,6 +18,7 @@ pub struct Draft {
 }
 
 impl Draft {
+    /// Begins the file that is to stand at `path`.
     pub fn new(path: &Path) -> Result<Self> {
         let name = expand_home(path);
         let destination = resolve(&name)?;
@@ -50,6 +51,7 @@ impl Draft {
         &self.name
     }
 
+    /// Adds bytes at its end.
     pub fn append(&mut self, bytes: &[u8]) -> Result<()> {
         self.file.as_file().write_all(bytes).map_err(|error| write_error(&self.name, &error))
     }
@@ -101,6 +103,7 @@ impl DraftFolder {
         Draft::at(destination, name)
     }
 
+    /// Puts the finished file in its place.
     pub fn commit(mut self) -> Result<()> {
         // A folder that exists may be a shell's working folder or a mount point, so it is filled and not replaced.
         let moved = if self.folder.path().parent() == Some(&self.destination) {

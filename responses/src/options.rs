@@ -9,11 +9,15 @@ use vep_space::SetKind;
 pub enum Layout {
     /// A sound file's channels as they are.
     Plain,
+    /// HeSuVi's 7 or 14 channels.
     HeSuVi,
+    /// A jconvolver configuration.
     Jconvolver,
+    /// A SOFA file.
     Sofa,
     /// SoundScape Renderer.
     Ssr,
+    /// A pyBinSim list.
     PyBinSim,
     /// MIT KEMAR.
     Kemar,
@@ -67,6 +71,7 @@ pub struct LoadOptions {
 }
 
 impl LoadOptions {
+    /// The keys that set these options.
     pub const KEYS: &[&str] = &[
         "start",
         "frames",
@@ -156,6 +161,7 @@ pub struct SetOptions {
 }
 
 impl SetOptions {
+    /// The keys that set these options.
     pub const KEYS: &[&str] = &[
         "start",
         "frames",

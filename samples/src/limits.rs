@@ -13,7 +13,9 @@ pub const MAX_SAMPLES: u64 = 1 << 30;
 pub const MAX_ENTRIES: usize = 1 << 22;
 /// Configuration files and lists.
 pub const MAX_TEXT_BYTES: u64 = 256 << 20;
+/// The lowest rate of a file or a server, in hertz.
 pub const MIN_SAMPLE_RATE: f64 = 100.0;
+/// The highest rate of a file or a server, in hertz.
 pub const MAX_SAMPLE_RATE: f64 = 6_144_000.0;
 
 /// Refuses a response of this size if it is past a limit.
@@ -30,6 +32,7 @@ pub fn check_size(channels: usize, frames: u64) -> Result<()> {
     Ok(())
 }
 
+/// Refuses a rate outside the limits.
 pub fn check_sample_rate(rate: f64) -> Result<()> {
     if !(MIN_SAMPLE_RATE..=MAX_SAMPLE_RATE).contains(&rate) {
         refuse!("a sample rate of {rate} Hz is outside {MIN_SAMPLE_RATE} to {MAX_SAMPLE_RATE} Hz");
@@ -37,6 +40,7 @@ pub fn check_sample_rate(rate: f64) -> Result<()> {
     Ok(())
 }
 
+/// The error for `count` values that the system has no room for.
 pub fn out_of_memory<T>(count: usize) -> Error {
     let mebibytes = count.saturating_mul(size_of::<T>()).div_ceil(1 << 20);
     Error::invalid(format_args!("not enough memory for {mebibytes} MiB more"))
@@ -63,6 +67,7 @@ pub fn resize<T: Clone + Default>(values: &mut Vec<T>, count: usize) -> Result<(
     Ok(())
 }
 
+/// A copy, or an error where `to_vec` would abort.
 pub fn copied<T: Copy>(values: &[T]) -> Result<Vec<T>> {
     let mut copy = with_capacity(values.len())?;
     copy.extend_from_slice(values);

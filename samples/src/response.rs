@@ -12,13 +12,18 @@ pub const ONSET_DB: f64 = -60.0;
 /// Leads one input through one channel of a response to one output. All count from 0.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Route {
+    /// The signal that is convolved.
     pub input: usize,
+    /// Where the result is added.
     pub output: usize,
+    /// The channel of the response.
     pub channel: usize,
 }
 
+/// The samples of an impulse response, in one or more channels.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Response {
+    /// In hertz.
     pub sample_rate: f64,
     /// The rate before resampling.
     pub source_rate: f64,
@@ -29,10 +34,12 @@ pub struct Response {
 }
 
 impl Response {
+    /// A response without routes of its own.
     pub fn new(sample_rate: f64, channels: Vec<Vec<f32>>) -> Self {
         Self { sample_rate, source_rate: sample_rate, channels, routes: None }
     }
 
+    /// The length of its longest channel.
     pub fn frames(&self) -> usize {
         self.channels.first().map_or(0, Vec::len)
     }
@@ -48,6 +55,7 @@ impl Response {
         self.first_frame_above(ONSET_DB)
     }
 
+    /// The first frame in which any channel comes this close to the peak.
     pub fn first_frame_above(&self, db_from_peak: f64) -> usize {
         let threshold = self.peak() * 10f64.powf(db_from_peak / 20.0) as f32;
         let onset = |channel: &Vec<f32>| channel.iter().position(|x| x.abs() >= threshold);

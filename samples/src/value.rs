@@ -9,7 +9,9 @@ use crate::{Error, Result, limits};
 /// A number or a string from an OSC message. Text that spells a number is one.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Value<'a> {
+    /// From an OSC number.
     Number(f64),
+    /// From an OSC string or a command line. It may spell a number.
     Text(&'a str),
 }
 
@@ -29,11 +31,14 @@ impl fmt::Display for Value<'_> {
 /// A value together with its key, which every message names.
 #[derive(Clone, Copy)]
 pub struct Pair<'a> {
+    /// The name of the option.
     pub key: &'a str,
+    /// What the user gave it.
     pub value: Value<'a>,
 }
 
 impl Pair<'_> {
+    /// The error that says what the key takes.
     pub fn expected(self, what: &str) -> Error {
         let Self { key, value } = self;
         Error::invalid(format_args!("{key} must be {what}, not {value}"))
@@ -48,6 +53,7 @@ impl Pair<'_> {
         }
     }
 
+    /// A number in `range`, which `what` describes for the error.
     pub fn number(self, range: RangeInclusive<f64>, what: &str) -> Result<f64> {
         let number = self.as_number().filter(|number| range.contains(number));
         number.ok_or_else(|| self.expected(what))
@@ -58,6 +64,7 @@ impl Pair<'_> {
         Ok(self.number(-1e15..=1e15, "a number of frames")?.round() as i64)
     }
 
+    /// A whole number from 0.
     pub fn index(self) -> Result<usize> {
         let what = "a whole number from 0";
         let number = self.number(0.0..=u32::MAX.into(), what)?;
@@ -65,6 +72,7 @@ impl Pair<'_> {
         index.ok_or_else(|| self.expected(what))
     }
 
+    /// On or off.
     pub fn switch(self) -> Result<bool> {
         match self.as_number() {
             Some(0.0) => Ok(false),
@@ -73,6 +81,7 @@ impl Pair<'_> {
         }
     }
 
+    /// The one of `choices` that the value names.
     pub fn choice<T: Copy>(self, choices: &[(&str, T)]) -> Result<T> {
         let named = |name: &str| matches!(self.value, Value::Text(text) if text.eq_ignore_ascii_case(name));
         let found = choices.iter().find(|(name, _)| named(name));

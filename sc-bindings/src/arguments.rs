@@ -3,13 +3,16 @@
 
 use std::fmt;
 
+/// One value of an OSC message.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Argument<'a> {
     /// An integer, a float or a truth value.
     Number(f64),
     /// A string or a symbol, which need not be UTF-8.
     Text(&'a [u8]),
+    /// Bytes.
     Blob(&'a [u8]),
+    /// The tag `N`.
     Nil,
 }
 
@@ -27,12 +30,16 @@ impl fmt::Display for Argument<'_> {
     }
 }
 
+/// Why the rest of a message cannot be read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Malformed {
+    /// It lacks the list of types.
     #[error("the message has no OSC type tags")]
     NoTags,
+    /// It ends inside a value.
     #[error("the message ends in the middle of an argument")]
     CutShort,
+    /// A type tag that the server does not know either.
     #[error("an argument has the OSC type {0:?}, but must be a number or a string")]
     UnknownType(char),
 }

@@ -4,12 +4,21 @@ use crate::World;
 use std::marker::PhantomData;
 use std::ops::Range;
 
+/// Why a buffer cannot be used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum BufferError {
+    /// The server has no buffer of this number.
     #[error("there is no buffer {number}: the server has {count}, and a LocalBuf cannot be used")]
-    OutOfRange { number: usize, count: usize },
+    OutOfRange {
+        /// The one that was asked for.
+        number: usize,
+        /// How many the server has.
+        count: usize,
+    },
+    /// It holds no samples.
     #[error("buffer {0} is not allocated")]
     Unallocated(usize),
+    /// The system has no room for a copy of it.
     #[error("there is not enough memory for a copy of buffer {0}")]
     OutOfMemory(usize),
 }
@@ -29,6 +38,7 @@ pub struct Buffer<'a> {
 }
 
 impl<'a> Buffers<'a> {
+    /// The buffer of this number, if it holds samples.
     pub fn get(self, number: usize) -> Result<Buffer<'a>, BufferError> {
         // SAFETY: the world is alive, and these fields are fixed while it runs.
         let (count, mirror) = unsafe { ((*self.0.raw).mNumSndBufs as usize, (*self.0.raw).mSndBufsNonRealTimeMirror) };
@@ -46,14 +56,17 @@ impl<'a> Buffers<'a> {
 }
 
 impl Buffer<'_> {
+    /// The samples in each frame.
     pub fn channels(&self) -> usize {
         self.channels
     }
 
+    /// Its length.
     pub fn frames(&self) -> usize {
         self.frames
     }
 
+    /// In hertz.
     pub fn sample_rate(&self) -> f64 {
         self.sample_rate
     }

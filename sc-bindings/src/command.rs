@@ -4,8 +4,9 @@
 //! the completion message, which must not follow a failure. A command with one therefore runs as two of the server's:
 //! the first does the work, and the second replies.
 
-use crate::plugin::table;
-use crate::{Arguments, Buffers, Reply, World, guard, sys};
+use crate::guard::guard;
+use crate::table::table;
+use crate::{Arguments, Buffers, Reply, World, sys};
 use std::cell::UnsafeCell;
 use std::ffi::{CStr, c_void};
 use std::ptr::{null, null_mut};
@@ -20,6 +21,7 @@ const SERVER_COMMAND_BYTES: usize = 320;
 /// [`refuse`](Self::refuse). The value is dropped on a non-real-time thread. The arguments come without the name and
 /// without the completion message.
 pub trait Command: Send + Sized + 'static {
+    /// What follows `/cmd`.
     const NAME: &'static CStr;
 
     /// On the audio thread, as the message arrives.
@@ -35,16 +37,19 @@ pub trait Command: Send + Sized + 'static {
     fn refuse(world: World, arguments: Arguments, refusal: Refusal, reply: &mut Reply);
 }
 
+/// Why a command did not run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Refusal {
+    /// The server's real-time pool had no room for it.
     #[error("the server's real-time memory is full; raise its memSize option (-m)")]
     PoolFull,
+    /// `prepare` panicked.
     #[error("an internal error stopped the command")]
     Panicked,
 }
 
 /// Lies in the real-time pool, with the message's bytes behind it. The server's queues order all access to it.
-struct Job<C> {
+struct Pending<C> {
     command: Option<C>,
     reply: Reply,
     message_bytes: usize,
@@ -53,7 +58,7 @@ struct Job<C> {
 }
 
 pub(crate) fn define<C: Command>(table: &sys::InterfaceTable) {
-    const { assert!(align_of::<Job<C>>() <= 8, "the real-time pool promises no more") };
+    const { assert!(align_of::<Pending<C>>() <= 8, "the real-time pool promises no more") };
     let define = table.fDefinePlugInCmd.expect("every server defines commands");
     // SAFETY: the name is a static string, and the handler needs no data.
     unsafe { define(C::NAME.as_ptr(), Some(handle::<C>), null_mut()) };
@@ -79,7 +84,7 @@ unsafe extern "C" fn handle<C: Command>(
     let request = Request { world, client };
     guard(|| {
         C::receive(world);
-        if !request.start_job::<C>(message) {
+        if !request.start_pending::<C>(message) {
             request.refuse::<C>(parse(message).0);
         }
     });
@@ -93,24 +98,24 @@ struct Request<'a> {
 }
 
 impl Request<'_> {
-    fn start_job<C: Command>(self, message: &[u8]) -> bool {
+    fn start_pending<C: Command>(self, message: &[u8]) -> bool {
         let completion = parse(message).1;
-        let job = self.allocate(size_of::<Job<C>>() + message.len()).cast::<Job<C>>();
-        if job.is_null() {
+        let pending = self.allocate(size_of::<Pending<C>>() + message.len()).cast::<Pending<C>>();
+        if pending.is_null() {
             return false;
         }
-        // SAFETY: the allocation holds a job and the message. The functions all expect such a job, and each command
+        // SAFETY: the allocation holds a `Pending` and the message. The functions all expect such a one, and each command
         // that starts is counted as an owner until its `release`.
         unsafe {
-            job.write(Job { command: None, reply: Reply::new(), message_bytes: message.len(), owners: 1 });
-            job.add(1).cast::<u8>().copy_from_nonoverlapping(message.as_ptr(), message.len());
+            pending.write(Pending { command: None, reply: Reply::new(), message_bytes: message.len(), owners: 1 });
+            pending.add(1).cast::<u8>().copy_from_nonoverlapping(message.as_ptr(), message.len());
             let start = |reply, stages, completion| {
-                (*job).owners += 1;
-                let has_started = self.start(reply, job.cast(), stages, Some(release::<C>), completion);
-                (*job).owners -= usize::from(!has_started);
+                (*pending).owners += 1;
+                let has_started = self.start(reply, pending.cast(), stages, Some(release::<C>), completion);
+                (*pending).owners -= usize::from(!has_started);
                 has_started
             };
-            let reply = Reply::text(&raw const (*job).reply);
+            let reply = Reply::text(&raw const (*pending).reply);
             let has_started = if completion.is_empty() {
                 self.has_room(SERVER_COMMAND_BYTES)
                     && start(reply, [Some(prepare::<C>), Some(commit_for_reply::<C>), Some(finish::<C>)], &[])
@@ -122,7 +127,7 @@ impl Request<'_> {
                 }
                 is_working
             };
-            release::<C>(self.world.raw, job.cast());
+            release::<C>(self.world.raw, pending.cast());
             has_started
         }
     }
@@ -198,12 +203,12 @@ unsafe fn free(world: *mut sys::World, memory: *mut c_void) {
     }
 }
 
-unsafe extern "C" fn prepare<C: Command>(world: *mut sys::World, job: *mut c_void) -> bool {
-    let job = job.cast::<Job<C>>();
-    // SAFETY: `start_job` wrote the job and the message. The audio thread may still count owners, but nothing else.
+unsafe extern "C" fn prepare<C: Command>(world: *mut sys::World, pending: *mut c_void) -> bool {
+    let pending = pending.cast::<Pending<C>>();
+    // SAFETY: `start_pending` wrote it and the message. The audio thread may still count owners, but nothing else.
     let (world, command, reply, message) = unsafe {
-        let message = slice::from_raw_parts(job.add(1).cast::<u8>(), (*job).message_bytes);
-        (World::new(world), &mut (*job).command, &mut (*job).reply, message)
+        let message = slice::from_raw_parts(pending.add(1).cast::<u8>(), (*pending).message_bytes);
+        (World::new(world), &mut (*pending).command, &mut (*pending).reply, message)
     };
     *command = guard(|| C::prepare(world, Buffers(world), parse(message).0, reply));
     if command.is_none() {
@@ -213,32 +218,32 @@ unsafe extern "C" fn prepare<C: Command>(world: *mut sys::World, job: *mut c_voi
     true
 }
 
-unsafe extern "C" fn commit<C: Command>(world: *mut sys::World, job: *mut c_void) -> bool {
+unsafe extern "C" fn commit<C: Command>(world: *mut sys::World, pending: *mut c_void) -> bool {
     // SAFETY: `prepare` is over, and `finish` has not begun.
-    let (world, command) = unsafe { (World::new(world), &mut (*job.cast::<Job<C>>()).command) };
+    let (world, command) = unsafe { (World::new(world), &mut (*pending.cast::<Pending<C>>()).command) };
     guard(|| command.as_mut().is_some_and(|command| command.commit(world))).unwrap_or(false)
 }
 
-unsafe extern "C" fn commit_for_reply<C: Command>(world: *mut sys::World, job: *mut c_void) -> bool {
+unsafe extern "C" fn commit_for_reply<C: Command>(world: *mut sys::World, pending: *mut c_void) -> bool {
     // SAFETY: it is the same stage.
-    unsafe { commit::<C>(world, job) };
+    unsafe { commit::<C>(world, pending) };
     true
 }
 
-unsafe extern "C" fn finish<C: Command>(_world: *mut sys::World, job: *mut c_void) -> bool {
+unsafe extern "C" fn finish<C: Command>(_world: *mut sys::World, pending: *mut c_void) -> bool {
     // SAFETY: `commit` is over.
-    let command = unsafe { (*job.cast::<Job<C>>()).command.take() };
+    let command = unsafe { (*pending.cast::<Pending<C>>()).command.take() };
     guard(|| drop(command));
     true
 }
 
-unsafe extern "C" fn release<C: Command>(world: *mut sys::World, job: *mut c_void) {
-    let job = job.cast::<Job<C>>();
+unsafe extern "C" fn release<C: Command>(world: *mut sys::World, pending: *mut c_void) {
+    let pending = pending.cast::<Pending<C>>();
     // SAFETY: this is the audio thread, and the caller is an owner. `finish` has dropped the command.
     unsafe {
-        (*job).owners -= 1;
-        if (*job).owners == 0 {
-            free(world, job.cast());
+        (*pending).owners -= 1;
+        if (*pending).owners == 0 {
+            free(world, pending.cast());
         }
     }
 }

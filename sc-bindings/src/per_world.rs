@@ -18,6 +18,7 @@ struct Slot<T> {
 pub struct PerWorld<T: 'static>(AtomicPtr<[Slot<T>; MAX_WORLDS]>);
 
 impl<T: Sync> PerWorld<T> {
+    /// With no value for any world.
     pub const fn new() -> Self {
         Self(AtomicPtr::new(null_mut()))
     }

@@ -1,17 +1,13 @@
-//! Loading and unloading, and the server's table of functions.
+//! Loading and unloading.
 
-use crate::{Command, UGen, command, guard, sys, unit};
-use std::ffi::CString;
-use std::io::Write;
-use std::ptr::null_mut;
-use std::sync::atomic::AtomicPtr;
-use std::sync::atomic::Ordering::{Acquire, Release};
+use crate::guard::guard;
+use crate::table::{set_table, table};
+use crate::{Command, UGen, command, sys, unit};
 
 /// The server that this build is for.
 pub const SERVER: &str = if cfg!(feature = "supernova") { "supernova" } else { "scsynth" };
 
-static TABLE: AtomicPtr<sys::InterfaceTable> = AtomicPtr::new(null_mut());
-
+/// What the server loads.
 pub trait Plugin {
     /// Runs before any audio. A process may load the plugin again after it has unloaded it.
     fn load(definitions: &mut Definitions);
@@ -24,10 +20,12 @@ pub trait Plugin {
 pub struct Definitions(());
 
 impl Definitions {
+    /// Lets SynthDefs use this UGen.
     pub fn ugen<U: UGen>(&mut self) {
         unit::define::<U>(self.table());
     }
 
+    /// Lets clients send this command.
     pub fn command<C: Command>(&mut self) {
         command::define::<C>(self.table());
     }
@@ -38,43 +36,26 @@ impl Definitions {
     }
 }
 
-/// Valid for good once `load` has run, and so in every callback.
-pub(crate) fn table() -> *mut sys::InterfaceTable {
-    TABLE.load(Acquire)
-}
-
-/// Writes a line on the server's console. Not for the audio thread.
-pub fn print_line(line: &str) {
-    // SAFETY: the pointer is null or the server's table.
-    let print = unsafe { table().as_ref() }.and_then(|table| table.fPrint);
-    match (print, CString::new(line)) {
-        // supernova's function is for audio threads only.
-        (Some(print), Ok(line)) if !cfg!(feature = "supernova") => {
-            // SAFETY: the format takes one string, and gets one.
-            unsafe { print(c"%s\n".as_ptr(), line.as_ptr()) };
-        }
-        _ => {
-            let _nowhere_to_report = std::io::stdout().write_all(format!("{line}\n").as_bytes());
-        }
-    }
-}
-
 /// What [`export_plugin!`](crate::export_plugin) calls.
 pub mod entry {
     use super::*;
 
+    /// The version of the plugin interface in the headers.
     pub const API_VERSION: i32 = sys::sc_api_version;
+    /// 0 for scsynth, 1 for supernova.
     pub const SERVER_TYPE: i32 = cfg!(feature = "supernova") as i32;
 
     /// # Safety
     /// `table` is the server's `InterfaceTable`.
     pub unsafe fn load<P: Plugin>(table: *mut std::ffi::c_void) {
         if !table.is_null() {
-            TABLE.store(table.cast(), Release);
+            // SAFETY: promised by the caller.
+            unsafe { set_table(table.cast()) };
             guard(|| P::load(&mut Definitions(())));
         }
     }
 
+    /// Tells the plugin that the server quits.
     pub fn unload<P: Plugin>() {
         guard(P::unload);
     }

@@ -1,12 +1,14 @@
 //! UGens: their construction, their blocks and their end.
 
-use crate::{World, guard, sys};
+use crate::guard::guard;
+use crate::{World, sys};
 use std::ffi::CStr;
 use std::marker::PhantomData;
 use std::slice;
 
 /// All of it runs on an audio thread; in supernova on any of several, beside other units.
 pub trait UGen: Send + Sized + 'static {
+    /// The name of its sclang class.
     const NAME: &'static CStr;
 
     /// Only the first sample of each input is meaningful here. With `None`, or after a panic, the unit is silent.
@@ -35,6 +37,7 @@ impl<'a> Unit<'a> {
         unsafe { &*self.raw }
     }
 
+    /// The server that runs it.
     #[inline]
     pub fn world(&self) -> World<'a> {
         // SAFETY: a world outlives its units.
@@ -54,6 +57,7 @@ impl<'a> Unit<'a> {
         unsafe { (*self.fields().mParent.cast::<sys::Node>()).mID }
     }
 
+    /// Whether it computes a value for each frame.
     #[inline]
     pub fn is_audio_rate(&self) -> bool {
         self.fields().mCalcRate == sys::calc_FullRate as i16
@@ -65,11 +69,13 @@ impl<'a> Unit<'a> {
         if self.is_audio_rate() { self.world().block_frames() } else { 1 }
     }
 
+    /// How many inputs it has.
     #[inline]
     pub fn inputs(&self) -> usize {
         self.fields().mNumInputs as usize
     }
 
+    /// How many outputs it has.
     #[inline]
     pub fn outputs(&self) -> usize {
         self.fields().mNumOutputs as usize
@@ -112,6 +118,7 @@ impl<'a> Unit<'a> {
         }
     }
 
+    /// Fills every output with silence.
     pub fn clear_outputs(&mut self) {
         (0..self.outputs()).for_each(|index| self.output(index).fill(0.0));
     }

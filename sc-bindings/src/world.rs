@@ -20,11 +20,13 @@ impl<'a> World<'a> {
         Self { raw, callback: PhantomData }
     }
 
+    /// In hertz.
     pub fn sample_rate(self) -> f64 {
         // SAFETY: the world is alive, and this field is fixed while it runs.
         unsafe { (*self.raw).mFullRate.mSampleRate }
     }
 
+    /// The length of the server's blocks.
     pub fn block_frames(self) -> usize {
         // SAFETY: as above.
         unsafe { (*self.raw).mBufLength as usize }

@@ -25,6 +25,7 @@ pub struct SphericalHead {
 }
 
 impl SphericalHead {
+    /// Computes its responses at this rate, in hertz.
     pub fn new(sample_rate: f64) -> Self {
         Self { sample_rate }
     }

@@ -7,8 +7,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use vep_harness::{
-    Options, Score, Server, SynthDef, assert_close, convolve, corpus, decaying_noise, error_db, files_under, impulse,
-    msg, noise, peak, read_wav, signals, vep, widen, write_wav,
+    Options, Score, Server, SynthDef, assert_close, convolve, decaying_noise, error_db, files_under, impulse,
+    in_corpus, msg, noise, peak, read_wav, signals, vep, widen, write_wav,
 };
 
 type Sound = (Vec<Vec<f32>>, u32);
@@ -64,11 +64,12 @@ fn assert_played_as_read(files: &[(&PathBuf, Vec<Vec<f32>>)], sample_rate: u32) 
 }
 
 #[test]
+#[ignore = "needs VEP_CORPUS"]
 fn every_sound_file_gives_the_samples_of_buffer_read_or_a_message() {
     if Server::from_environment() == Server::Supernova {
         return vep_harness::skip("it starts dozens of servers, and each supernova takes a second");
     }
-    let Some(root) = corpus("") else { return };
+    let root = in_corpus("");
     let is_sound = |path: &PathBuf| {
         let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
         ["wav", "aiff", "aifc", "caf", "flac"].iter().any(|known| extension == *known)
@@ -98,8 +99,9 @@ fn every_sound_file_gives_the_samples_of_buffer_read_or_a_message() {
 }
 
 #[test]
+#[ignore = "needs VEP_CORPUS"]
 fn real_rooms_are_exact() {
-    let Some(folder) = corpus("rooms") else { return };
+    let folder = in_corpus("rooms");
     let mut paths = files_under(&folder);
     paths.retain(|path| path.extension() == Some("wav".as_ref()));
     assert!(!paths.is_empty());

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use vep_harness::sofa::{self, Measurement};
-use vep_harness::{Options, Score, SynthDef, assert_close, corpus, files_under, msg, read_wav, signals, vep, widen};
+use vep_harness::{Options, Score, SynthDef, assert_close, files_under, in_corpus, msg, read_wav, signals, vep, widen};
 
 type Ears = Vec<Vec<f32>>;
 
@@ -36,8 +36,9 @@ fn source_at([azimuth, elevation]: [f64; 2]) -> [f32; 4] {
 }
 
 #[test]
+#[ignore = "needs VEP_CORPUS"]
 fn every_real_sofa_set_plays_its_measurements() {
-    let Some(folder) = corpus("sofa") else { return };
+    let folder = in_corpus("sofa");
     // These hold no impulse responses, or no directions.
     let others = ["TF.", "HRTF_Four", "NearField", "AmbiHOA3", "testfile", "ctf_inverted"];
     let mut paths = files_under(&folder);
@@ -87,8 +88,9 @@ fn every_other_convention_plays_its_measurements() {
 }
 
 #[test]
+#[ignore = "needs VEP_CORPUS"]
 fn the_other_real_layouts_play_their_files() {
-    let Some(sets) = corpus("sets") else { return };
+    let sets = in_corpus("sets");
     let wav = |name: &str| read_wav(sets.join(name)).0;
     let swapped = |ears: Ears| ears.into_iter().rev().collect::<Ears>();
     let (kemar, ring) = (|name| wav(&format!("mit-kemar-compact/{name}.wav")), wav("ssr/hrirs_kemar.wav"));
@@ -117,6 +119,7 @@ fn the_other_real_layouts_play_their_files() {
 }
 
 #[test]
+#[ignore = "needs VEP_CORPUS"]
 fn in_every_real_set_of_a_head_azimuth_90_is_on_the_left() {
     for name in [
         "sets/mit-kemar-compact",
@@ -130,7 +133,7 @@ fn in_every_real_set_of_a_head_azimuth_90_is_on_the_left() {
         "sofa/pyfar/hrirs.sofa",
         "sofa/supdeq/HRIR_L2702.sofa",
     ] {
-        let Some(path) = corpus(name) else { return };
+        let path = in_corpus(name);
         // The second is a source ahead of a head that has turned to the left.
         let responses = heard(&path, &[], 48_000, &[[90.0, 0.0, 0.0, 0.0], [0.0, 0.0, 90.0, 0.0]], 30_000);
         let energy = |pose: usize, ear: usize| responses[pose][ear].iter().map(|tap| tap * tap).sum::<f32>();

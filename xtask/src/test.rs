@@ -26,6 +26,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 fn tests(server: Server, targets: &[&str], arguments: &Arguments) -> Command {
     let mut command = workspace("test");
     command.arg("--no-fail-fast").args(targets).arg("--").args(&arguments.filters);
+    if vep_harness::has_corpus() {
+        // All ignored tests but the slow ones wait for the corpus.
+        command.args(["--include-ignored", "--skip", "slow_"]);
+    }
     command.env("VEP_PREBUILT", "1").env("VEP_SERVER", server.program());
     if std::env::var_os("RUST_TEST_THREADS").is_none() {
         // Tests of a live server mostly wait.

@@ -10,6 +10,7 @@ pub(crate) use power::{MAX_RANGE_DB, block_powers, decibels};
 
 use vep_samples::Result;
 
+/// The centres of the bands that are analysed.
 pub const OCTAVES_HERTZ: [u32; 8] = [63, 125, 250, 500, 1000, 2000, 4000, 8000];
 /// The response starts at the first sample within 20 dB of its peak.
 const ONSET_POWER: f64 = 0.01;
@@ -27,10 +28,15 @@ const CURVE_STEP_SECONDS: f64 = 0.001;
 pub struct Band {
     /// `None` for the broadband figures.
     pub centre_hertz: Option<u32>,
+    /// Early decay time, from 0 to −10 dB.
     pub edt_seconds: Option<f64>,
+    /// Reverberation time, from −5 to −25 dB.
     pub t20_seconds: Option<f64>,
+    /// Reverberation time, from −5 to −35 dB.
     pub t30_seconds: Option<f64>,
+    /// Clarity: the first 50 ms against the rest.
     pub c50_db: Option<f64>,
+    /// Clarity: the first 80 ms against the rest.
     pub c80_db: Option<f64>,
     /// From the loudest part down to the noise, or to the end.
     pub range_db: Option<f64>,

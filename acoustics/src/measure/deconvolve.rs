@@ -34,6 +34,7 @@ pub struct Deconvolution {
     force: bool,
 }
 
+/// What a deconvolution found.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Measurement {
@@ -41,6 +42,7 @@ pub struct Measurement {
     pub response: Response,
     /// Empty unless the sweep is exponential.
     pub harmonics: Vec<Harmonic>,
+    /// How many sweeps were averaged.
     pub repeats: usize,
     /// From the start of the recording to the first direct sound, less any silence before the sweep.
     pub delay_frames: i64,
@@ -60,6 +62,7 @@ impl Measurement {
 }
 
 impl Deconvolution {
+    /// The keys that set these options.
     pub const KEYS: &[&str] = &["trim", "length", "fade", "force"];
 
     /// Takes one `key value` pair.

@@ -9,6 +9,7 @@ use super::stretches::cut;
 use crate::analysis::{MAX_RANGE_DB, decibels};
 use vep_samples::{Response, Result, limits};
 
+/// The highest harmonic of the distortion that is looked for.
 pub const MAX_HARMONIC: usize = 5;
 
 /// The response to one harmonic of the sweep.
@@ -19,6 +20,7 @@ pub struct Harmonic {
     pub order: usize,
     /// Its energy relative to the linear response's, noise included.
     pub level_db: f64,
+    /// What the system answers at this multiple of the played frequency.
     pub response: Response,
 }
 

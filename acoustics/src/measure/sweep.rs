@@ -13,6 +13,7 @@ const LOWEST_HERTZ: f64 = 0.1;
 /// Long enough to avoid a click, and short enough to cost hardly any of the band.
 const SHORT_FADE_SECONDS: f64 = 0.003;
 
+/// How the frequency rises.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum SweepKind {
     /// The same time for each octave. Harmonic distortion can be told from the response.
@@ -48,6 +49,7 @@ impl Default for Sweep {
 }
 
 impl Sweep {
+    /// The keys that set these options.
     pub const KEYS: &[&str] = &["kind", "from", "to", "duration", "gap", "repeats", "level"];
 
     /// Takes one `key value` pair.

@@ -2,7 +2,7 @@
 
 use crate::support::{Shell, succeed};
 use serde_json::{Value, json};
-use vep_harness::{corpus, files_under, impulse};
+use vep_harness::{files_under, impulse, in_corpus};
 
 #[track_caller]
 fn assert_has(found: &Value, wanted: Value) {
@@ -52,8 +52,9 @@ fn a_bad_path_is_named_and_the_others_are_still_described() {
 }
 
 #[test]
+#[ignore = "needs VEP_CORPUS"]
 fn it_reads_real_sets_of_each_layout() {
-    let Some(sets) = corpus("sets") else { return };
+    let sets = in_corpus("sets");
     let shell = Shell::new();
     let first = |folder: &str, extension: &str| {
         files_under(&sets.join(folder)).into_iter().find(|path| path.extension() == Some(extension.as_ref())).unwrap()

@@ -44,7 +44,9 @@ const MAX_FADING: usize = 32;
 /// One of the two inputs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Side {
+    /// The first input.
     A,
+    /// The second input.
     B,
 }
 
@@ -55,6 +57,7 @@ pub struct Settings {
     pub max_frames: usize,
     /// Ended events that may ring at once. Past that, the oldest fades out.
     pub max_events: usize,
+    /// How the level of the output is kept in bounds.
     pub normalize: Normalize,
     /// Whether each trigger cuts only its own input.
     pub independent: bool,
@@ -63,6 +66,7 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// The defaults, for segments of up to this length.
     pub fn new(max_frames: usize) -> Self {
         Self { max_frames, max_events: 10, normalize: Normalize::Amount, independent: false, hold: None }
     }

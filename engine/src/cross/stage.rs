@@ -13,8 +13,6 @@ use vep_memory::{Buffer, List, OutOfMemory};
 
 pub(super) const FIRST_PARTITION: usize = 2;
 
-/// `None` is silence.
-
 pub(super) struct Stage {
     fft: Fft,
     /// Where the next stage takes over.

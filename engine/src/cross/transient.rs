@@ -87,6 +87,7 @@ pub struct Detector {
 }
 
 impl Detector {
+    /// A detector with the default sensitivity.
     pub fn new(sample_rate: f64) -> Result<Self, OutOfMemory> {
         let sensitivity = Sensitivity::default();
         Ok(Self {
@@ -104,6 +105,7 @@ impl Detector {
         })
     }
 
+    /// Takes effect with the next sample.
     pub fn set_sensitivity(&mut self, sensitivity: Sensitivity) {
         if sensitivity != self.sensitivity {
             (self.sensitivity, self.rule) = (sensitivity, Rule::new(sensitivity, self.sample_rate));

@@ -10,6 +10,7 @@ pub struct FlushToZero {
 }
 
 impl FlushToZero {
+    /// Sets the mode of this thread.
     #[inline]
     pub fn new() -> Self {
         let before = control::read();

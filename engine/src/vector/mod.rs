@@ -37,11 +37,13 @@ impl Isa {
         std::iter::once(&PLAIN).chain(vectors).map(Self)
     }
 
+    /// The fastest that this processor has.
     pub fn best() -> Self {
         static BEST: OnceLock<Isa> = OnceLock::new();
         *BEST.get_or_init(|| Self::available().last().unwrap_or(Self(&PLAIN)))
     }
 
+    /// As `version` replies with it.
     pub fn name(self) -> &'static str {
         self.0.name
     }

@@ -13,6 +13,7 @@ const HEAVY_LOAD: f64 = 0.012;
 /// A live period must outlast a few of a worker's naps.
 const SHORTEST_LIVE_PERIOD_SECONDS: f64 = 0.005;
 
+/// Whether blocks have deadlines.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Pace {
     /// Blocks follow a sound card.
@@ -26,8 +27,11 @@ pub enum Pace {
 pub struct Block {
     /// Anything that differs from the last block's.
     pub number: u64,
+    /// The length of the block.
     pub frames: usize,
+    /// In hertz.
     pub sample_rate: f64,
+    /// Whether a sound card waits for it.
     pub pace: Pace,
 }
 

@@ -36,6 +36,7 @@ pub struct Workers(Shared<Pool>);
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct WorkerStats {
+    /// How many workers there are now.
     pub threads: usize,
     /// Pieces of work that the workers finished.
     pub finished: u64,
@@ -127,6 +128,7 @@ impl Workers {
         }
     }
 
+    /// What the workers have done so far.
     pub fn stats(&self) -> WorkerStats {
         WorkerStats {
             threads: self.0.active.load(Relaxed),

@@ -20,9 +20,11 @@ const HOLDINGS: [&str; 5] = ["units", "kernels", "sets", "memory", "pool"];
 /// What a run that went well did.
 #[derive(Debug, Default)]
 pub struct Report {
+    /// How many were sent.
     pub messages: usize,
     /// Commands of the plugin that succeeded, and that failed.
     pub accepted: usize,
+    /// How many commands replied with a failure.
     pub refused: usize,
     /// The reference synth's largest error, relative to its peak.
     pub error_db: f32,

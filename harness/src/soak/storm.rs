@@ -52,6 +52,7 @@ pub struct Storm {
 }
 
 impl Storm {
+    /// The same seed gives the same messages.
     pub fn new(server: Server, seed: u64) -> Self {
         Self { random: Rng::with_seed(seed), server, defs: defs(), nodes: Vec::new(), next_node: FIRST_NODE }
     }

@@ -13,16 +13,21 @@ const COUNT: usize = DIRECTIONS.len();
 /// Where a response must be found.
 #[derive(Clone, Copy, Debug)]
 pub struct Spot {
+    /// Its index along M.
     pub measurement: usize,
+    /// Its index along E.
     pub emitter: usize,
     /// Azimuth and elevation, or yaw and pitch.
     pub degrees: [f64; 2],
 }
 
+/// A sample file of one SOFA convention, with what a reader should find.
 pub struct Convention {
+    /// Not yet written.
     pub file: SofaFile,
     /// The value for the key `emitter`.
     pub emitter_key: Option<usize>,
+    /// Whether the head turns, and not the source.
     pub is_by_head: bool,
     /// All entries of the set, in order.
     pub spots: Vec<Spot>,

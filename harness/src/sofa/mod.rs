@@ -14,30 +14,42 @@ use serde_json::{Value, json};
 /// The library, and for h5py the version of the format, that writes a file.
 #[derive(Clone, Copy, Debug)]
 pub enum Writer {
+    /// netCDF-4, as the SOFA toolboxes use it.
     NetCdf,
+    /// h5py, in the oldest form of HDF5.
     H5pyEarliest,
+    /// h5py, in the newest form of HDF5.
     H5pyLatest,
 }
 
 /// A file to write. `Data.IR` is decaying noise that depends on `seed` and on the shape alone.
 #[derive(Clone)]
 pub struct SofaFile {
+    /// Where it is written.
     pub path: PathBuf,
+    /// Its `SOFAConventions`.
     pub convention: &'static str,
     /// The dimensions of `Data.IR`: "MRN", "MREN" (FIRE) or "MRNE" (FIR-E).
     pub axes: &'static str,
+    /// The dimensions of `Data.IR`.
     pub shape: Vec<usize>,
+    /// Picks the samples.
     pub seed: u64,
+    /// The library that writes it.
     pub writer: Writer,
     /// As NumPy spells it: "f8", ">f4", "i2".
     pub sample_type: &'static str,
     /// `None` leaves the choice to the writer, which makes no chunks unless it must.
     pub chunks: Option<Vec<usize>>,
+    /// Whether chunks are compressed.
     pub gzip: bool,
+    /// Whether their bytes are shuffled first.
     pub shuffle: bool,
+    /// Whether they carry a checksum.
     pub checksum: bool,
     /// How many of the first axes can grow.
     pub unlimited_axes: usize,
+    /// How much stands before the HDF5 signature.
     pub user_block_bytes: usize,
     /// Measurements past this many are never written.
     pub written: usize,
@@ -82,6 +94,7 @@ impl SofaFile {
         self
     }
 
+    /// Adds a variable.
     pub fn numbers(self, name: &str, shape: &[usize], values: &[f64]) -> Self {
         self.variable(name, shape, values, ["", ""])
     }
@@ -91,10 +104,12 @@ impl SofaFile {
         self.variable(name, &[rows.len(), 3], rows.as_flattened(), ["spherical", "degree, degree, metre"])
     }
 
+    /// Adds a variable of points in metres.
     pub fn cartesian(self, name: &str, rows: &[[f64; 3]]) -> Self {
         self.variable(name, &[rows.len(), 3], rows.as_flattened(), ["cartesian", "metre"])
     }
 
+    /// Writes the file.
     pub fn write(&self) {
         write_all([self]);
     }

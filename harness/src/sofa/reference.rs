@@ -8,8 +8,11 @@ use serde_json::{Value, json};
 /// For [`Measurement::error_db`]: a delay that is 0.05 frame off errs by about -23 dB.
 pub const FRACTIONAL_LIMIT_DB: f64 = -30.0;
 
+/// A SOFA file as an independent reader sees it.
 pub struct Reference {
+    /// In hertz.
     pub sample_rate: f64,
+    /// Its dimension M.
     pub measurement_count: usize,
     taps: usize,
     /// The least and the most `Data.Delay` in the file.
@@ -30,7 +33,9 @@ impl Reference {
     }
 }
 
+/// One measurement of a [`Reference`].
 pub struct Measurement {
+    /// Its index along M.
     pub number: usize,
     /// The azimuth and elevation of `SourcePosition`.
     pub source_degrees: [f64; 2],
@@ -39,6 +44,7 @@ pub struct Measurement {
 }
 
 impl Measurement {
+    /// The smallest `Data.Delay` of its receivers.
     pub fn least_delay_frames(&self, emitter: usize) -> f64 {
         self.responses.iter().map(|receiver| receiver[emitter].0).fold(f64::INFINITY, f64::min)
     }
@@ -66,6 +72,7 @@ impl Measurement {
         10.0 * (error / energy).log10()
     }
 
+    /// Whether any `Data.Delay` lies between two frames.
     pub fn has_fractional_delay(&self) -> bool {
         self.responses.iter().flatten().any(|(delay, _)| delay.fract() != 0.0)
     }

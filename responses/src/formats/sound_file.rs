@@ -95,6 +95,7 @@ impl SoundFile {
         OBSERVER.get_or_init(|| observer);
     }
 
+    /// Reads the header.
     pub fn open(path: &Path) -> Result<Self> {
         // libsndfile keeps the cause of a failed open in a global.
         static FAILED_OPEN: Mutex<()> = Mutex::new(());
@@ -124,10 +125,12 @@ impl SoundFile {
         Ok(file)
     }
 
+    /// In hertz.
     pub fn sample_rate(&self) -> f64 {
         self.info.sample_rate.into()
     }
 
+    /// The samples in each frame.
     pub fn channels(&self) -> usize {
         self.info.channels as usize
     }

@@ -12,10 +12,14 @@ const BATCH_FRAMES: usize = 4096;
 const OTHER_EXTENSIONS: &[&str] =
     &["aif", "aifc", "aiff", "au", "caf", "flac", "m4a", "mp3", "ogg", "opus", "sofa", "w64"];
 
+/// How a WAV file stores each sample.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum SampleFormat {
+    /// As a 32-bit float.
     Float,
+    /// As a 24-bit integer.
     Int24,
+    /// As a 16-bit integer.
     Int16,
 }
 
@@ -29,6 +33,7 @@ impl SampleFormat {
     }
 }
 
+/// A WAV file that is written a block at a time.
 pub struct WavWriter {
     draft: Draft,
     sample_rate: u32,
@@ -39,10 +44,12 @@ pub struct WavWriter {
 }
 
 impl WavWriter {
+    /// Begins the file that is to stand at `path`.
     pub fn create(path: &Path, sample_rate: f64, channels: usize, format: SampleFormat) -> Result<Self> {
         Self::new(Draft::new(path)?, sample_rate, channels, format)
     }
 
+    /// Begins a WAV file in an empty draft.
     pub fn new(draft: Draft, sample_rate: f64, channels: usize, format: SampleFormat) -> Result<Self> {
         let path = draft.name();
         if has_extension(path, OTHER_EXTENSIONS) {
@@ -88,6 +95,7 @@ impl WavWriter {
         Ok(())
     }
 
+    /// Completes the header. The caller commits the draft.
     pub fn finish(mut self) -> Result<Draft> {
         if self.data_bytes() % 2 == 1 {
             self.draft.append(&[0])?;

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, SQRT_2};
 
 use proptest::prelude::*;
 use rustfft::num_complex::Complex64;
-use vep_harness::{corpus, impulse, noise, sine};
+use vep_harness::{impulse, in_corpus, noise, sine};
 use vep_responses::SoundFile;
 use vep_responses::analysis::{Band, OCTAVES_HERTZ, analyze, analyze_band};
 
@@ -177,8 +177,9 @@ fn seconds_for_60_db(powers: &[f64]) -> f64 {
 }
 
 #[test]
+#[ignore = "needs VEP_CORPUS"]
 fn real_rooms_agree_with_python_acoustics_unless_it_integrates_noise() {
-    let Some(rooms) = corpus("rooms") else { return };
+    let rooms = in_corpus("rooms");
     let table = std::fs::read_to_string(rooms.join("EXPECTED.tsv")).unwrap();
     let mut compared = 0;
     for row in table.lines().map(|line| line.split('\t').collect::<Vec<_>>()) {

@@ -23,8 +23,9 @@ fn first_taps(path: &Path, keys: &str) -> Vec<f32> {
 }
 
 #[test]
+#[ignore = "needs VEP_CORPUS"]
 fn real_sets_are_recognised_with_azimuth_90_on_the_left() {
-    let Some(sets) = corpus("sets") else { return };
+    let sets = in_corpus("sets");
     let wav = |name: &str| read_wav(&sets.join(name));
     let [kemar, listen, ssr] = ["mit-kemar-compact", "ircam-composite", "ssr/hrirs_kemar.wav"]
         .map(|name| open_at(&sets.join(name), "", 44_100.0).unwrap());

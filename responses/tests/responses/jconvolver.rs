@@ -64,8 +64,9 @@ fn every_command_matches_fconvolver() {
 }
 
 #[test]
+#[ignore = "needs VEP_CORPUS"]
 fn real_files_match_fconvolver_or_name_the_missing_sound() {
-    let Some(folder) = corpus("sets/jconvolver") else { return };
+    let folder = in_corpus("sets/jconvolver");
     let mut matched = 0;
     for path in files_in(&folder, "conf") {
         match load(&path, "") {

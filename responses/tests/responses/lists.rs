@@ -82,8 +82,9 @@ fn a_bad_line_is_named() {
 }
 
 #[test]
+#[ignore = "needs VEP_CORPUS"]
 fn the_real_example_opens_by_its_list_and_by_its_settings() {
-    let Some(folder) = corpus("sets/pybinsim-mini") else { return };
+    let folder = in_corpus("sets/pybinsim-mini");
     let wanted = read_wav(&folder.join("example/example-IR.wav"));
     for name in ["example/filters.txt", "settings.cfg"] {
         assert!(entry_at(&open(&folder.join(name), "").unwrap(), [0.0, 0.0]) == wanted);

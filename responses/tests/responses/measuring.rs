@@ -290,8 +290,9 @@ fn any_sweep_and_recording_give_finite_samples_or_an_error() {
 }
 
 #[test]
+#[ignore = "needs VEP_CORPUS"]
 fn no_real_room_is_taken_for_the_wrong_sweep() {
-    let Some(folder) = vep_harness::corpus("rooms") else { return };
+    let folder = vep_harness::in_corpus("rooms");
     let played = sweep(&[("gap", "2")]);
     for path in vep_harness::files_under(&folder).iter().filter(|path| path.extension() == Some("wav".as_ref())) {
         let room = vep_responses::load(path, &Default::default(), RATE).unwrap().channels.remove(0);

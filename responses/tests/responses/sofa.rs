@@ -15,8 +15,9 @@ fn assert_entries_match(reference: &Reference, reader: &SetReader, what: impl st
 }
 
 #[test]
+#[ignore = "needs VEP_CORPUS"]
 fn real_files_give_what_h5py_reads() {
-    let Some(folder) = corpus("sofa") else { return };
+    let folder = in_corpus("sofa");
     let mut paths = files_in(&folder, "sofa");
     for (name, cause) in [("GeneralTF", "(TF)"), ("HRTF_FourPoint", "(TF)"), ("NearField", "(SOS)")] {
         let path = paths.remove(paths.iter().position(|path| path.to_str().unwrap().contains(name)).unwrap());

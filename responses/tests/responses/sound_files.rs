@@ -111,8 +111,9 @@ fn hesuvi_files_lead_each_speaker_to_both_ears() {
 }
 
 #[test]
+#[ignore = "needs VEP_CORPUS"]
 fn real_rooms_match_an_independent_reader() {
-    let Some(rooms) = corpus("rooms") else { return };
+    let rooms = in_corpus("rooms");
     let mut compared = 0;
     for path in files_in(&rooms, "wav") {
         let rate = SoundFile::open(&path).unwrap().sample_rate();
@@ -126,8 +127,9 @@ fn real_rooms_match_an_independent_reader() {
 }
 
 #[test]
+#[ignore = "needs VEP_CORPUS"]
 fn every_real_file_gives_the_samples_of_buffer_read_or_the_cause() {
-    let Some(folder) = corpus("") else { return };
+    let folder = in_corpus("");
     let is_sound = |name: &str| [".wav", ".aiff", ".aifc", ".caf", ".flac"].iter().any(|end| name.ends_with(end));
     let mut paths = files_under(&folder);
     paths.retain(|path| path.to_str().is_some_and(|name| is_sound(&name.to_lowercase())));
@@ -179,8 +181,9 @@ fn a_cap_on_memory_gives_an_error() {
 }
 
 #[test]
+#[ignore = "needs VEP_CORPUS"]
 fn a_flac_of_unknown_length_is_read_whole_in_part_and_as_a_stream() {
-    let Some(path) = corpus("formats/flac/45 - no total number of samples set.flac") else { return };
+    let path = in_corpus("formats/flac/45 - no total number of samples set.flac");
     let mut file = SoundFile::open(&path).unwrap();
     assert_eq!(file.frames(), None);
     let frames = file.count_frames().unwrap() as usize;
@@ -196,8 +199,9 @@ fn a_flac_of_unknown_length_is_read_whole_in_part_and_as_a_stream() {
 }
 
 #[test]
+#[ignore = "needs VEP_CORPUS"]
 fn a_flac_that_breaks_off_or_claims_too_much_is_refused() {
-    let Some(path) = corpus("formats/flac/60 - mono audio.flac") else { return };
+    let path = in_corpus("formats/flac/60 - mono audio.flac");
     let (mut bytes, folder) = (fs::read(path).unwrap(), tempfile::tempdir().unwrap());
     let copy = folder.path().join("copy.flac");
     fs::write(&copy, &bytes[..bytes.len() / 2]).unwrap();

@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 use std::path::{Path, PathBuf};
 
-pub use vep_harness::{corpus, noise};
+pub use vep_harness::{in_corpus, noise};
 use vep_responses::layouts::{self, Description, Positions, SetReader};
 use vep_responses::{LoadOptions, Response, Result, SetOptions, Value};
 

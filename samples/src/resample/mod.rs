@@ -32,6 +32,7 @@ pub struct Resampler {
 }
 
 impl Resampler {
+    /// Refuses rates outside the limits.
     pub fn new(source_rate: f64, target_rate: f64) -> Result<Self> {
         let ratio = target_rate / source_rate;
         if !(1.0 / MAX_RATIO..=MAX_RATIO).contains(&ratio) {

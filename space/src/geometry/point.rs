@@ -9,12 +9,16 @@ const MAX_PITCH_DEGREES: f64 = 89.5;
 /// `x` points ahead, `y` to the left and `z` up.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Point {
+    /// To the front.
     pub x: f64,
+    /// To the left.
     pub y: f64,
+    /// Upwards.
     pub z: f64,
 }
 
 impl Point {
+    /// The point with these coordinates.
     pub const fn new(x: f64, y: f64, z: f64) -> Self {
         Self { x, y, z }
     }
@@ -121,10 +125,15 @@ impl Mul<f64> for Point {
 /// right ear. Yaw applies first, then pitch, then roll. Any value wraps.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Pose {
+    /// Of the source, to the left.
     pub azimuth: f64,
+    /// Of the source, upwards.
     pub elevation: f64,
+    /// Of the head, to the left.
     pub yaw: f64,
+    /// Of the head, with the nose going up.
     pub pitch: f64,
+    /// Of the head, with the right ear going down.
     pub roll: f64,
 }
 

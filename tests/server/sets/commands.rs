@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::*;
 use vep_harness::sofa::SofaFile;
-use vep_harness::{LiveServer, Options, OscType, corpus, noise, peak, read_wav};
+use vep_harness::{LiveServer, Options, OscType, in_corpus, noise, peak, read_wav};
 
 #[track_caller]
 fn reply(server: &mut LiveServer, command: OscMessage) -> String {
@@ -84,7 +84,7 @@ fn a_failure_names_its_cause_and_leaves_the_set_as_it_was() {
         .compressed(Some(&[1, 1, 1024]));
     absurd.written = 0;
     absurd.write();
-    let mut cases = vec![
+    let cases = [
         (vep!("readSet", SET, "nowhere.sofa"), "nowhere.sofa: no such file"),
         (vep!("readSet", SET, "text.sofa"), "text.sofa: "),
         (vep!("readSet", SET, "absurd.sofa"), "1073741824"),
@@ -102,15 +102,22 @@ fn a_failure_names_its_cause_and_leaves_the_set_as_it_was() {
         (vep!("positions", SET, 1), "positions need 2"),
         (vep!("toBuffer", SET, 1), "id 7 holds a set, not a kernel"),
     ];
-    cases.extend(
-        corpus("sofa/3dti/NearFieldCompensation_ILD_48000.sofa").map(|path| (vep!("readSet", SET, path), "SOS")),
-    );
     for (command, cause) in &cases {
         let text = reply(&mut server, command.clone());
         assert!(text.contains(" failed ") && text.contains(cause), "{text:?} should say {cause:?}");
     }
     assert_eq!(query(&mut server, SET)["size"], 4.0);
     assert_eq!(server.quit().vep_lines().len(), cases.len());
+}
+
+#[test]
+#[ignore = "needs VEP_CORPUS"]
+fn a_real_file_of_filter_sections_is_named_for_what_it_is() {
+    let path = in_corpus("sofa/3dti/NearFieldCompensation_ILD_48000.sofa");
+    let mut server = LiveServer::boot(Options::default());
+    let text = reply(&mut server, vep!("readSet", SET, path));
+    assert!(text.contains(" failed ") && text.contains("SOS"), "{text}");
+    assert_eq!(server.quit().vep_lines().len(), 1);
 }
 
 #[test]

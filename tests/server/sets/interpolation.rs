@@ -1,7 +1,7 @@
 //! Responses between measurements.
 
 use super::*;
-use vep_harness::{Options, corpus, impulse, read_wav};
+use vep_harness::{Options, impulse, in_corpus, read_wav};
 use vep_responses::SetOptions;
 use vep_responses::layouts::{self, Positions};
 
@@ -82,19 +82,21 @@ fn assert_beats_the_nearest(measurements: Vec<([f32; 2], Ears)>, sample_rate: u3
 }
 
 #[test]
+#[ignore = "needs VEP_CORPUS"]
 fn on_a_thinned_ring_a_blend_is_closer_than_the_nearest() {
-    let Some(path) = corpus("sets/ssr/hrirs_kemar.wav") else { return };
+    let path = in_corpus("sets/ssr/hrirs_kemar.wav");
     let (channels, sample_rate) = read_wav(path);
     let measurements = channels.chunks(2).enumerate().map(|(azimuth, ears)| ([azimuth as f32, 0.0], ears.to_vec()));
     assert_beats_the_nearest(measurements.collect(), sample_rate, 14.9);
 }
 
 #[test]
+#[ignore = "needs VEP_CORPUS"]
 fn on_thinned_spheres_a_blend_is_closer_than_the_nearest() {
     for (name, sample_rate) in
         [("supdeq/HRIR_L2702", 48_000), ("libmysofa/MIT_KEMAR_normal_pinna.old", 44_100), ("pyfar/hrirs", 44_100)]
     {
-        let Some(path) = corpus(&format!("sofa/{name}.sofa")) else { return };
+        let path = in_corpus(&format!("sofa/{name}.sofa"));
         let (description, reader) = layouts::open(&path, &SetOptions::default(), sample_rate.into()).unwrap();
         let Positions::Source(directions) = description.positions else { panic!("{name} holds HRIRs") };
         let hundredths = |degrees: f64| (degrees * 100.0).round() as f32 / 100.0;

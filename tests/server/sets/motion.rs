@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use super::interpolation::magnitude;
 use super::*;
-use vep_harness::{Options, assert_close, convolve, corpus, noise, peak, sine};
+use vep_harness::{Options, assert_close, convolve, in_corpus, noise, peak, sine};
 
 /// The power more than 200 Hz from a 1 kHz sine, relative to the rest, on a source that circles
 /// once a second. The output repeats each second but for the fades' grid, so it gets a window.
@@ -41,6 +41,7 @@ fn a_circling_sine_stays_clean_on_the_built_in_head() {
 }
 
 #[test]
+#[ignore = "needs VEP_CORPUS"]
 fn a_circling_sine_stays_clean_on_measured_sets() {
     for (name, sample_rate) in [
         ("sofa/supdeq/HRIR_L2702.sofa", 48_000),
@@ -48,7 +49,7 @@ fn a_circling_sine_stays_clean_on_measured_sets() {
         ("sofa/libmysofa/LISTEN_1002_IRC_1002_C_HRIR.sofa", 48_000),
         ("sets/ssr/hrirs_kemar.wav", 48_000),
     ] {
-        let Some(path) = corpus(name) else { return };
+        let path = in_corpus(name);
         let mut score = Score::new(Options::default().sample_rate(sample_rate));
         score.send(vep!("readSet", SET, path));
         assert!(sidebands_db(score, SET, sample_rate) <= -60.0, "{name}");

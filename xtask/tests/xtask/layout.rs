@@ -65,7 +65,7 @@ fn resolve(sources: &Sources, from: &Module, path: &[String]) -> Module {
             _ if sources.contains_key(&child) => module = child,
             _ if place == 0 => return from.clone(),
             _ => {
-                let is_import = |statement: &&str| statement.split_whitespace().take(2).any(|word| word == "use");
+                let is_import = |statement: &&str| statement.split_whitespace().take(3).any(|word| word == "use");
                 let mut imports =
                     sources[&module].split(';').filter(is_import).flat_map(|text| paths(&format!("{text};")));
                 let Some(import) = imports.find(|import| import.last() == Some(part)) else {

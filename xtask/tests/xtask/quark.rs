@@ -65,7 +65,7 @@ fn a_quark_asks_for_its_plugin_and_its_classes_never_come_twice() {
 
 #[test]
 #[ignore = "builds everything from nothing, which takes minutes"]
-fn from_a_clone_the_first_example_renders() {
+fn slow_from_a_clone_the_first_example_renders() {
     let (host, home) = (Home::new(), Home::new());
     output(home.sclang.command("git").args(["clone", &publish(&host)]));
     let clone = home.path("VEP");
