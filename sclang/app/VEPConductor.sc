@@ -1,5 +1,7 @@
 // Follows the score from one position on. It opens each group's set ahead of its cue, hands the cue
 // to the server once the set is there, and releases the set when the track has moved on.
+// Live, the server's clock drives it; offline, VEPRender does.
+// Inner class.
 VEPConductor {
 	// Each cue that waits on the server is a node, and takes some time in every block.
 	classvar maxWaiting = 128;

@@ -1,4 +1,6 @@
 // The values of VEP's configuration variables at one moment, checked.
+// It runs a configuration file, knows each variable's default and range, and finds the line that set a bad one.
+// Inner class.
 VEPConfig {
 	classvar rules, unknownNames;
 	var <path, <folder, values, lines;

@@ -1,5 +1,7 @@
 // The demonstration's shoebox room. Image sources, each heard through VEPBinaural, give the heads
 // of its responses, and noise with the decay that the room's size calls for gives the tail.
+// The room is 9 by 7 by 4 metres, the images go up to the second order, and the tail decays in 0.7 s.
+// Inner class.
 VEPDemoRoom {
 	classvar <sampleRate = 48000, <headFrames = 3072, <speakers;
 	// Metres, with x ahead, y to the left and z up.

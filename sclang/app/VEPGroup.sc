@@ -1,4 +1,6 @@
 // Where a group's set lies, and how it is opened. Groups with the same file and keys are equal, and share one set.
+// It also judges whether what was opened suits the piece.
+// Inner class.
 VEPGroup {
 	var <path, keys, piece, identity;
 

@@ -1,4 +1,6 @@
 // Puts a piece's tapes, kernels and synth definitions on a live server, and owns them and its buses there.
+// It also checks each group's set.
+// Inner class.
 VEPLoader {
 	// Too little for a set to be read whole, which a mere check does not need.
 	classvar checkMebibytes = 1;

@@ -1,4 +1,6 @@
 // Runs a non-real-time server on bundles that are in order of time. Unlike Score, it reports what went wrong.
+// A failure leaves no file.
+// Inner class.
 VEPOfflineServer {
 	var bundles, sampleRate, <options;
 	// Gets each reply to a query, as VEPServer parses it, and returns a complaint or nil.

@@ -1,4 +1,6 @@
 // The messages that play a piece on one server, live or offline.
+// They wire VEPSynthDefs together.
+// Inner class.
 VEPPatch {
 	classvar <numAudioBuses = 3;
 	var <piece, <sampleRate, <blockSize, ids, nextNode;

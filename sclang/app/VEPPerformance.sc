@@ -1,4 +1,6 @@
 // One live run through a piece, from one position until it is stopped.
+// It gathers the server's reports of time, levels and late cues.
+// Inner class.
 VEPPerformance {
 	// Time for the first sets to load the head's direction, and for the sound to fade out.
 	classvar warmUpSeconds = 0.1, fadeOutSeconds = 0.1;

@@ -1,4 +1,6 @@
 // A configuration with its sounds, score and groups found and checked: all that a performance needs.
+// That includes each group's path, and where head and tail join. It needs no server.
+// Inner class.
 VEPPiece {
 	classvar joinSeconds = 0.02, defaultMebibytes = 256;
 	// `tracks` has an Event for each channel of the sample files, with path, channel and duration.

@@ -1,4 +1,6 @@
 // The OSC messages that control a VEP.
+// The guide to pieces lists them.
+// Inner class.
 VEPRemote {
 	var vep, responders;
 

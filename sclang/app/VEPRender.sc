@@ -1,4 +1,6 @@
 // A piece as a non-real-time score.
+// It builds the bundles for VEP:render.
+// Inner class.
 VEPRender {
 	classvar trackerBus = 0;
 	var piece, sampleRate, startSeconds, duration;

@@ -1,4 +1,6 @@
 // An orientation as a unit quaternion, with x ahead, y to the left and z up.
+// VEPTracker converts and combines its orientations with it.
+// Inner class.
 VEPRotation {
 	var <w, <x, <y, <z;
 

@@ -1,4 +1,6 @@
 // When each track moves to which group, and when the low-frequency channel sounds.
+// The rows come from arrays, sclang files or tables, and are checked.
+// Inner class.
 VEPScore {
 	classvar <maxSeconds = 86400, <formatVersion = 1;
 	// Each row is an Event with onset, duration, category, group and place, in order of onset.

@@ -1,4 +1,7 @@
 // The sets that are open, each with an equal share of the piece's memory.
+// It counts who holds each set. There are as many shares as the score holds sets at once, and one more for each
+// track that may be moved by hand. For a very dense score it opens sets later, rather than make shares below 4 MiB.
+// Inner class.
 VEPSetPool {
 	classvar minShareMebibytes = 4;
 	var piece, openSet, freeSet, <numSlots, entries;

@@ -1,4 +1,7 @@
 // The synths of a piece, the same live and offline. VEPPatch wires them together.
+// A clock synth counts blocks, and each cue is a small synth that waits for its block. So cues keep their place
+// on the tapes however the sound card drifts against the computer's clock.
+// Inner class.
 VEPSynthDefs {
 	classvar <edgeSeconds = 0.02, repliesPerSecond = 20;
 

@@ -1,4 +1,6 @@
 // A table in a text file, as spreadsheets save it. Nothing in it is ever run as code.
+// It finds the delimiter, the header and the decimal mark, and notes each bad cell with its line.
+// Inner class.
 VEPTable {
 	classvar linesToSample = 200;
 	var <path, <rows, <problems;

@@ -1,4 +1,6 @@
 // Text files as editors and spreadsheets save them, and the paths that they hold.
+// It reads UTF-8 and UTF-16 with any line ends, and takes other text for Windows-1252.
+// Inner class.
 VEPText {
 	classvar maxMebibytes = 64;
 	// Windows-1252 from byte 128 on, as far as it differs from Latin-1.

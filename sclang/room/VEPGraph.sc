@@ -1,4 +1,6 @@
 // A view with a time axis and a value axis. Subclasses set the ranges and draw what lies between.
+// Its `view` goes into a layout.
+// Inner class.
 VEPGraph {
 	classvar <accent, <highlight;
 	var <view, <timeRange = #[0, 1], valueRange = #[-1, 1], valueUnit = "";
@@ -63,6 +65,8 @@ VEPGraph {
 }
 
 // A decay curve, and the reverberation time that was read from it.
+// It draws what VEPKernel:getDecayCurve gives, and marks the stretch that the time is read from.
+// Inner class.
 VEPDecayGraph : VEPGraph {
 	var <curve, <headline = "", caption = "", fittedRange;
 

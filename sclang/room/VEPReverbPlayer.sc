@@ -1,4 +1,6 @@
 // The sound of VEPReverbPanel: a source, through a kernel and past it.
+// It keeps its settings while it is stopped.
+// Inner class.
 VEPReverbPlayer {
 	var <server, <synth, <sourceNames, <>onStop;
 	var synthDef, values, preparedFor;

@@ -1,4 +1,5 @@
 // One channel of a kernel, with zoom. It fetches only the stretch that it shows.
+// Inner class.
 VEPWaveGraph : VEPGraph {
 	classvar minFrames = 32, maxValues = 1600;
 	var <>action, <samples;

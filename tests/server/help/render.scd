@@ -1,6 +1,7 @@
 // Renders our help. Whatever SCDoc finds wrong, it prints as a warning.
 var isOurs = { |path| path.asString.contains("/Extensions/VEP/") };
 var ourClasses = Class.allClasses.select { |class| class.isMetaClass.not and: { isOurs.(class.filenameSymbol) } };
+var isInner = { |class| ("^// Inner class\\.\\r?\\n" ++ class.name ++ "\\b").matchRegexp(File.readAllString(class.filenameSymbol.asString)) };
 
 SCDoc.verbosity = 0;
 SCDoc.indexAllDocuments;
@@ -10,5 +11,7 @@ SCDoc.documents.select { |document| isOurs.(document.fullPath) }.do { |document|
 	("rendered page" + document.path).postln
 };
 ourClasses.do { |class|
-	if(SCDoc.documents["Classes/" ++ class.name].isUndocumentedClass) { (class.name + "has no help file").warn }
+	var hasHelp = SCDoc.documents["Classes/" ++ class.name].isUndocumentedClass.not;
+	if(hasHelp and: { isInner.(class) }) { (class.name + "is marked as inner, but has a help file").warn };
+	if(hasHelp.not and: { isInner.(class).not }) { (class.name + "has no help file, and is not marked as inner").warn }
 }

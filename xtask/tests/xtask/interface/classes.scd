@@ -2,9 +2,9 @@
 var lines = [], add = { |subject, items| lines = lines.add(subject ++ ":" + items.join(", ")) };
 var isOurs = { |class| class.filenameSymbol.asString.contains("/Extensions/VEP/") };
 var help = { |class| File.readAllString(Platform.userExtensionDir +/+ "VEP/HelpSource/Classes/%.schelp".format(class.name)) };
-var isPublic = { |class| help.(class).contains(">Parts of the ").not };
+var isInner = { |class| ("^// Inner class\\.\\r?\\n" ++ class.name ++ "\\b").matchRegexp(File.readAllString(class.filenameSymbol.asString)) };
 var privateNames = { |class, isClassSide|
-	var sections = help.(class).toLower.replace("instancemethods::", "\f").split($\f);
+	var sections = if(isInner.(class)) { "" } { help.(class) }.toLower.replace("instancemethods::", "\f").split($\f);
 	(sections[isClassSide.not.binaryValue] ? "").findRegexp("(?<=^private::)[^\n]*").collect(_[1]).join(",").reject(_.isSpace).split($,)
 };
 
@@ -46,7 +46,7 @@ var addInputs = { |class, method|
 	})
 };
 
-Class.allClasses.reject(_.isMetaClass).select(isOurs).select(isPublic).do { |class|
+Class.allClasses.reject(_.isMetaClass).select(isOurs).reject(isInner).do { |class|
 	add.("superclasses of" + class.name, class.superclasses.collect(_.name).reject(_ == \VEPUGen));
 	[true, false].do { |isClassSide| addMethods.(class, isClassSide) };
 	if(class.superclasses.includes(UGen)) {
