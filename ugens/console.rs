@@ -2,6 +2,7 @@
 
 use sc_bindings::Buffers;
 use std::fmt;
+use vep_responses::Note;
 
 const MAX_LINE_BYTES: usize = 4000;
 
@@ -22,6 +23,13 @@ impl Console {
 
     pub fn print(self, message: impl fmt::Display) {
         sc_bindings::print_line(&format!("vep: {}", one_line(message, MAX_LINE_BYTES)));
+    }
+
+    /// `subject` names the file or buffer that the notes are about.
+    pub fn print_notes(self, subject: impl fmt::Display, notes: &[Note]) {
+        for note in notes {
+            sc_bindings::print_line(&one_line(note.line(&subject), MAX_LINE_BYTES));
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use vep_engine::{Grid, Kernel, KernelError, Route};
 use vep_memory::Shared;
-use vep_responses::Response;
+use vep_responses::{Findings, Response};
 use vep_space::SetStore;
 
 /// Cloning and dropping one are fit for the audio thread.
@@ -54,10 +54,12 @@ pub(crate) struct LoadedKernel {
     pub sample_rate: f64,
     pub source_rate: f64,
     pub onset_frames: usize,
+    /// What reading and shaping it found, for its description.
+    pub facts: Shared<Vec<(&'static str, String)>>,
 }
 
 impl LoadedKernel {
-    pub fn new(response: &Response, block_frames: usize) -> Result<Self, KernelError> {
+    pub fn new(response: &Response, findings: &Findings, block_frames: usize) -> Result<Self, KernelError> {
         let route = |&vep_responses::Route { input, output, channel }| Route { input, output, channel };
         let routes: Option<Vec<Route>> = response.routes.as_ref().map(|routes| routes.iter().map(route).collect());
         Ok(Self {
@@ -65,6 +67,7 @@ impl LoadedKernel {
             sample_rate: response.sample_rate,
             source_rate: response.source_rate,
             onset_frames: response.onset_frames(),
+            facts: Shared::on_heap(findings.facts.clone()),
         })
     }
 

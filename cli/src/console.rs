@@ -5,6 +5,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::fmt::Display;
 use std::io::{ErrorKind, Write, stderr, stdout};
 use std::path::Path;
+use vep_responses::Note;
 
 /// A reader that has seen enough, such as `head`, is no failure.
 pub fn print(text: impl Display) -> Result<()> {
@@ -16,6 +17,13 @@ pub fn print(text: impl Display) -> Result<()> {
 
 pub fn warn(text: impl Display) {
     complain(&format!("warning: {text}"));
+}
+
+/// What the reader of `path` has to tell.
+pub fn print_notes(path: &Path, notes: &[Note]) {
+    for note in notes {
+        let _nowhere_else_to_say_it = writeln!(stderr(), "{}", one_line(&note.line(path.display())));
+    }
 }
 
 pub fn fail(error: &anyhow::Error) {

@@ -5,8 +5,8 @@ use crate::source::{Reading, routed_counts};
 use anyhow::{Result, ensure};
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
-use vep_responses::Response;
 use vep_responses::layouts::{Description, Direction, Positions};
+use vep_responses::{Findings, Loaded};
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
@@ -54,6 +54,13 @@ impl Facts {
         self.field("sourceRate", source_rate);
     }
 
+    fn found(&mut self, findings: &Findings) {
+        for (key, value) in &findings.facts {
+            self.line(key, value);
+            self.field(key, value.parse::<serde_json::Number>().map_or_else(|_| value.as_str().into(), Value::Number));
+        }
+    }
+
     fn range(&mut self, label: &str, unit: &str, values: impl Iterator<Item = f64>) {
         let (low, high) = values.fold((f64::INFINITY, f64::NEG_INFINITY), |(a, b), x| (a.min(x), b.max(x)));
         self.line(label, format_args!("{}{unit} to {}{unit}", rounded(low), rounded(high)));
@@ -90,7 +97,7 @@ fn describe(path: &Path, Arguments { rate, positions, reading, .. }: &Arguments)
     Ok(facts)
 }
 
-fn describe_kernel(facts: &mut Facts, response: &Response) -> vep_responses::Result<()> {
+fn describe_kernel(facts: &mut Facts, Loaded { response, findings }: &Loaded) -> vep_responses::Result<()> {
     facts.line("kind", "kernel");
     facts.field("kind", "kernel");
     facts.size(response.channels.len(), response.frames(), response.sample_rate, response.source_rate);
@@ -106,6 +113,7 @@ fn describe_kernel(facts: &mut Facts, response: &Response) -> vep_responses::Res
         facts.field("inputs", inputs);
         facts.field("outputs", outputs);
     }
+    facts.found(findings);
     Ok(())
 }
 

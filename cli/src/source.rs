@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use vep_responses::layouts::{self, Description};
 use vep_responses::sets::{Aim, Monitor, Pose, Set};
-use vep_responses::{LoadOptions, Response, Route, SetKind, SetOptions, SoundFile, Value};
+use vep_responses::{LoadOptions, Loaded, Response, Route, SetKind, SetOptions, SoundFile, Value};
 
 /// Only a few responses are wanted, so a set is not worth reading whole.
 const SET_MEBIBYTES: f64 = 4.0;
@@ -133,7 +133,7 @@ impl Source {
         if !self.reading.means_set(path)? {
             let is_picking = self.picking != Picking::default();
             ensure!(!is_picking, "{}: this is read as one response, with no direction or index", path.display());
-            return Ok(Picked { response: self.reading.load(path, &shaping, rate)?, has_direction: false });
+            return Ok(Picked { response: self.reading.load(path, &shaping, rate)?.response, has_direction: false });
         }
         let options = load_options(&shaping)?;
         let set = at_rate(rate, |rate| self.reading.open(path, rate), Set::source_rate)?;
@@ -148,11 +148,10 @@ impl Source {
             console::warn(format_args!("{name} holds {size} responses, and the first is taken; --index picks one"));
         }
         let response = Response::new(set.sample_rate(), set.response(aim).map_err(|error| error.in_file(path))?);
-        let response = vep_responses::load_samples(response, &options, set.sample_rate());
-        Ok(Picked {
-            response: response.map_err(|error| error.in_file(path))?,
-            has_direction: !matches!(aim, Aim::Index(_)),
-        })
+        let loaded = vep_responses::load_samples_described(response, &options, set.sample_rate());
+        let Loaded { response, findings } = loaded.map_err(|error| error.in_file(path))?;
+        console::print_notes(path, &findings.notes);
+        Ok(Picked { response, has_direction: !matches!(aim, Aim::Index(_)) })
     }
 }
 
@@ -191,11 +190,15 @@ impl Reading {
         keys::pairs!(self; pattern, kind, clockwise, distance)
     }
 
-    pub fn load(&self, path: &Path, shaping: &[Pair], rate: Option<f64>) -> Result<Response> {
+    /// Prints the notes of the load.
+    pub fn load(&self, path: &Path, shaping: &[Pair], rate: Option<f64>) -> Result<Loaded> {
         let options = load_options(&[&self.common_pairs(), shaping].concat())?;
         let paths: Vec<_> = [path].into_iter().chain(self.file.iter().map(PathBuf::as_path)).collect();
         let rate = rate.or_else(|| SoundFile::open(path).ok().map(|file| file.sample_rate()));
-        at_rate(rate, |rate| Ok(vep_responses::load_files(&paths, &options, rate)?), |response| response.source_rate)
+        let load = |rate| Ok(vep_responses::load_described(&paths, &options, rate)?);
+        let loaded = at_rate(rate, load, |loaded| loaded.response.source_rate)?;
+        console::print_notes(path, &loaded.findings.notes);
+        Ok(loaded)
     }
 
     pub fn describe(&self, path: &Path, rate: Option<f64>) -> Result<Description> {

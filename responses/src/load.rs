@@ -5,19 +5,28 @@ use std::path::Path;
 use crate::formats::detect::{self, Format};
 use crate::formats::{hesuvi, jconvolver, sofa};
 use crate::shape::{select, shape};
-use crate::{Error, Layout, LoadOptions, Response, Result, SoundFile};
+use crate::{Error, Findings, Layout, LoadOptions, Response, Result, SoundFile};
 use crate::{expand_home, limits};
 use vep_samples::edit::cut;
 use vep_samples::refuse;
 use vep_samples::{check_finite, deinterleave};
 
-/// Loads a sound file, a SOFA measurement, a jconvolver configuration or a HeSuVi file.
-pub fn load(path: &Path, options: &LoadOptions, target_rate: f64) -> Result<Response> {
-    let path = &expand_home(path);
-    load_any(path, options, target_rate).map_err(|error| error.in_file(path))
+/// A response, and what its reader and the shaping keys found.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Loaded {
+    /// Ready for the server.
+    pub response: Response,
+    /// For its description and for the console.
+    pub findings: Findings,
 }
 
-fn load_any(path: &Path, options: &LoadOptions, target_rate: f64) -> Result<Response> {
+/// Loads a sound file, a SOFA measurement, a jconvolver configuration or a HeSuVi file.
+pub fn load(path: &Path, options: &LoadOptions, target_rate: f64) -> Result<Response> {
+    load_files(&[path], options, target_rate)
+}
+
+fn load_any(path: &Path, options: &LoadOptions, target_rate: f64) -> Result<Loaded> {
+    let findings = Findings::default();
     let format = match options.layout {
         Some(Layout::Sofa) => Format::Sofa,
         Some(Layout::Jconvolver) => Format::Jconvolver,
@@ -26,19 +35,28 @@ fn load_any(path: &Path, options: &LoadOptions, target_rate: f64) -> Result<Resp
     if format != Format::Sofa && options.measurement.or(options.emitter).is_some_and(|n| n > 0) {
         refuse!("only a SOFA file has measurements and emitters to choose from");
     }
-    match format {
-        Format::Sofa => finish(sofa::read_measurement(path, options)?, options, target_rate),
-        Format::Jconvolver => load_samples(jconvolver::read(path, target_rate)?, options, target_rate),
+    let response = match format {
+        Format::Sofa => sofa::read_measurement(path, options)?,
+        Format::Jconvolver => cut_to_range(jconvolver::read(path, target_rate)?, options),
         // Some sound formats begin with a long header of text.
-        Format::Sound | Format::OtherText => finish(read_sound(path, options)?, options, target_rate),
-    }
+        Format::Sound | Format::OtherText => read_sound(path, options)?,
+    };
+    finish(response, findings, options, target_rate)
 }
 
 /// Loads one response from the channels of several sound files, in order. Shorter files are padded.
 pub fn load_files(paths: &[impl AsRef<Path>], options: &LoadOptions, target_rate: f64) -> Result<Response> {
+    load_described(paths, options, target_rate).map(|loaded| loaded.response)
+}
+
+/// As [`load_files`], with all that the user should be told.
+pub fn load_described(paths: &[impl AsRef<Path>], options: &LoadOptions, target_rate: f64) -> Result<Loaded> {
     let (first, rest) = match paths {
         [] => refuse!("no file was named"),
-        [only] => return load(only.as_ref(), options, target_rate),
+        [only] => {
+            let path = &expand_home(only.as_ref());
+            return load_any(path, options, target_rate).map_err(|error| error.in_file(path));
+        }
         [first, rest @ ..] => (first.as_ref(), rest),
     };
     let mut all = read_sound(first, options)?;
@@ -54,7 +72,7 @@ pub fn load_files(paths: &[impl AsRef<Path>], options: &LoadOptions, target_rate
         all.channels.extend(next.channels);
         limits::check_size(all.channels.len(), frames as u64).map_err(|e| e.in_file(path))?;
     }
-    finish(all, options, target_rate).map_err(|error| error.in_file(first))
+    finish(all, Findings::default(), options, target_rate).map_err(|error| error.in_file(first))
 }
 
 /// Loads from the interleaved samples of a server buffer.
@@ -75,15 +93,24 @@ pub fn load_interleaved(
     let mut separate = vec![Vec::new(); channels];
     let range = &samples[start as usize * channels..][..frames as usize * channels];
     deinterleave(range, &mut separate)?;
-    finish(Response::new(source_rate, separate), options, target_rate)
+    Ok(finish(Response::new(source_rate, separate), Findings::default(), options, target_rate)?.response)
 }
 
 /// Loads from a response that is already in memory.
-pub fn load_samples(mut response: Response, options: &LoadOptions, target_rate: f64) -> Result<Response> {
+pub fn load_samples(response: Response, options: &LoadOptions, target_rate: f64) -> Result<Response> {
+    load_samples_described(response, options, target_rate).map(|loaded| loaded.response)
+}
+
+/// As [`load_samples`], with all that the user should be told.
+pub fn load_samples_described(response: Response, options: &LoadOptions, target_rate: f64) -> Result<Loaded> {
+    finish(cut_to_range(response, options), Findings::default(), options, target_rate)
+}
+
+fn cut_to_range(mut response: Response, options: &LoadOptions) -> Response {
     for channel in &mut response.channels {
         cut(channel, options.start, options.frames);
     }
-    finish(response, options, target_rate)
+    response
 }
 
 fn read_sound(path: &Path, options: &LoadOptions) -> Result<Response> {
@@ -96,7 +123,7 @@ fn read_sound(path: &Path, options: &LoadOptions) -> Result<Response> {
 }
 
 /// All that follows the cut to START and FRAMES.
-fn finish(mut response: Response, options: &LoadOptions, target_rate: f64) -> Result<Response> {
+fn finish(mut response: Response, mut findings: Findings, options: &LoadOptions, target_rate: f64) -> Result<Loaded> {
     if response.routes.is_some() && !options.channels.is_empty() {
         refuse!("channels cannot be chosen from a response that brings its own routing");
     }
@@ -106,5 +133,6 @@ fn finish(mut response: Response, options: &LoadOptions, target_rate: f64) -> Re
         Some(Layout::Plain) => response.routes = None,
         _ => {}
     }
-    shape(response, options, target_rate)
+    let response = shape(response, options, target_rate, &mut findings)?;
+    Ok(Loaded { response, findings })
 }

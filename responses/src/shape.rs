@@ -1,12 +1,17 @@
 //! Applies the shaping keys to a response, in the order that docs/files.md gives.
 
-use crate::{LoadOptions, Normalize, Resampler, Response, Result, limits};
+use crate::{Findings, LoadOptions, Normalize, Resampler, Response, Result, limits};
 use vep_samples::edit::{crossfade, scale};
 use vep_samples::refuse;
 use vep_samples::{check_finite, pad_to_longest};
 
 /// Takes a response that is already cut to START and FRAMES the rest of the way.
-pub(crate) fn shape(mut response: Response, options: &LoadOptions, target_rate: f64) -> Result<Response> {
+pub(crate) fn shape(
+    mut response: Response,
+    options: &LoadOptions,
+    target_rate: f64,
+    _findings: &mut Findings,
+) -> Result<Response> {
     limits::check_sample_rate(response.sample_rate)?;
     limits::check_sample_rate(target_rate)?;
     pad_to_longest(&mut response.channels)?;

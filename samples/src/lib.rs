@@ -2,12 +2,14 @@
 
 pub mod edit;
 mod error;
+mod findings;
 pub mod limits;
 mod resample;
 mod response;
 mod value;
 
 pub use error::{Error, Result};
+pub use findings::{Findings, Note};
 pub use resample::Resampler;
 pub use response::{ONSET_DB, Response, Route, check_finite, deinterleave, pad_to_longest};
 pub use value::{Pair, Value};

@@ -22,6 +22,7 @@ fn describe_kernel(fields: Fields, loaded: &LoadedKernel) -> Fields {
         .with("sampleRate", loaded.sample_rate)
         .with("sourceRate", loaded.source_rate)
         .with("onset", loaded.onset_frames);
+    let fields = loaded.facts.iter().fold(fields, |fields, (key, value)| fields.with(key, value));
     let Some(routes) = loaded.kernel.routes() else { return fields };
     let count = |end: fn(&Route) -> usize| routes.iter().map(|route| end(route) + 1).max().unwrap_or(0);
     fields.with("inputs", count(|route| route.input)).with("outputs", count(|route| route.output))

@@ -2,7 +2,7 @@
 
 use super::request::as_value;
 use super::{Fields, Id, Request, Result};
-use vep_responses::{Response, load_samples};
+use vep_responses::{Response, load_samples_described};
 
 pub(super) fn run(request: &mut Request, id: Id) -> Result<Fields> {
     let (buffer, number) = request.buffer()?;
@@ -12,6 +12,6 @@ pub(super) fn run(request: &mut Request, id: Id) -> Result<Fields> {
     }
     let source = format!("buffer {number}");
     let copy = Response::new(buffer.sample_rate(), buffer.read()?);
-    let response = load_samples(copy, &options, request.world.sample_rate());
-    request.store_response(id, &response.map_err(|cause| format!("{source}: {cause}"))?, source)
+    let loaded = load_samples_described(copy, &options, request.world.sample_rate());
+    request.store_loaded(id, &loaded.map_err(|cause| format!("{source}: {cause}"))?, source)
 }

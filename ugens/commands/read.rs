@@ -12,6 +12,6 @@ pub(super) fn run(request: &mut Request, id: Id) -> Result<Fields> {
             _ => options.set(key, as_value(key, argument)?)?,
         }
     }
-    let response = vep_responses::load_files(&paths, &options, request.world.sample_rate())?;
-    request.store_response(id, &response, paths[0].display())
+    let loaded = vep_responses::load_described(&paths, &options, request.world.sample_rate())?;
+    request.store_loaded(id, &loaded, paths[0].display())
 }

@@ -2,15 +2,17 @@
 
 use super::describe::describe;
 use super::{Failure, Fields, Result};
+use crate::console::Console;
 use crate::registry::{Id, MAX_ID, Snapshot};
 use crate::resource::{LoadedKernel, Resource};
 use crate::server::Control;
 use sc_bindings::{Argument, Arguments, Buffer, Buffers, World};
 use std::collections::VecDeque;
+use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::path::{Component, Path, PathBuf};
 use vep_memory::Shared;
-use vep_responses::{LoadOptions, Response, Value};
+use vep_responses::{Findings, LoadOptions, Loaded, Note, Response, Value};
 use vep_space::SetStore;
 
 pub(super) struct Request<'a> {
@@ -144,9 +146,31 @@ impl Request<'_> {
     }
 
     /// Transforms a response at the server's rate, and stores it. `source` names it in a failure.
-    pub fn store_response(&mut self, id: Id, response: &Response, source: impl std::fmt::Display) -> Result<Fields> {
-        let kernel = LoadedKernel::new(response, self.world.block_frames());
-        Ok(self.store(id, Resource::Kernel(kernel.map_err(|cause| format!("{source}: {cause}"))?)))
+    pub fn store_response(&mut self, id: Id, response: &Response, source: impl Display) -> Result<Fields> {
+        self.store_kernel(id, response, &Findings::default(), source)
+    }
+
+    /// As `store_response`. The facts go into its description, and the notes to the console.
+    pub fn store_loaded(&mut self, id: Id, loaded: &Loaded, source: impl Display) -> Result<Fields> {
+        self.store_kernel(id, &loaded.response, &loaded.findings, source)
+    }
+
+    fn store_kernel(
+        &mut self,
+        id: Id,
+        response: &Response,
+        findings: &Findings,
+        source: impl Display,
+    ) -> Result<Fields> {
+        let kernel = LoadedKernel::new(response, findings, self.world.block_frames());
+        let kernel = kernel.map_err(|cause| format!("{source}: {cause}"))?;
+        self.print_notes(source, &findings.notes);
+        Ok(self.store(id, Resource::Kernel(kernel)))
+    }
+
+    /// `subject` names the file or buffer that the notes are about.
+    pub fn print_notes(&self, subject: impl Display, notes: &[Note]) {
+        Console::in_command(self.buffers).print_notes(subject, notes);
     }
 
     pub fn release(&mut self, id: Id) {
