@@ -8,7 +8,7 @@ use crate::{Error, LoadOptions, Resampler, Result, SetOptions, limits, shape};
 use vep_samples::check_finite;
 use vep_samples::edit;
 use vep_samples::refuse;
-use vep_space::{Description, SetSource};
+use vep_space::{Description, SetSource, Survey};
 
 /// The entries that share a sample rate.
 struct Rate {
@@ -28,11 +28,16 @@ pub struct SetReader {
     rates: Vec<Rate>,
     options: LoadOptions,
     target_rate: f64,
+    survey: Survey,
 }
 
 impl SetSource for SetReader {
     fn read(&self, entry: usize) -> Result<Vec<Vec<f32>>> {
         Self::read(self, entry)
+    }
+
+    fn survey(&self) -> Survey {
+        self.survey.clone()
     }
 }
 
@@ -60,6 +65,7 @@ impl SetReader {
             rates: rates.collect(),
             options: each.clone(),
             target_rate,
+            survey: stored.survey,
         };
         let channels = match each.channels.len() {
             0 => stored.channels,

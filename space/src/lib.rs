@@ -31,6 +31,7 @@ mod seeker;
 mod set;
 mod spherical_head;
 mod store;
+mod survey;
 
 pub use aim::{Aim, Fault};
 pub use description::{Description, Direction, Positions, SetKind};
@@ -42,6 +43,7 @@ pub use seeker::{Preloader, Timing};
 pub use set::Set;
 pub use spherical_head::SphericalHead;
 pub use store::{DEFAULT_MEMORY_BYTES, SetSource, SetStore};
+pub use survey::{Choice, LeftOut, Survey};
 
 #[cfg(test)]
 mod tests;

@@ -12,6 +12,7 @@ use crate::cached::CachedResponse;
 use crate::description::{Description, Direction, Positions, SetKind};
 use crate::figures::{Figures, Monitor, Tally};
 use crate::geometry::{Line, Map, Point, Pose, Terms, map_directions, only, spiral};
+use crate::survey::Survey;
 
 /// Entries spread over the whole set that never leave the cache, so that no miss is silent or far off.
 const MAX_ANCHORS: usize = 24;
@@ -45,6 +46,7 @@ pub struct Set {
     frames: usize,
     source_rate: f64,
     sample_rate: f64,
+    survey: Survey,
     pub(crate) cache: Cache,
     pub(crate) anchors: Vec<u32>,
     pub(crate) monitor: Arc<Monitor>,
@@ -55,6 +57,7 @@ impl Set {
     /// With an empty cache.
     pub(crate) fn new(
         description: Description,
+        survey: Survey,
         budget_bytes: usize,
         sample_rate: f64,
         monitor: Arc<Monitor>,
@@ -98,6 +101,7 @@ impl Set {
             frames,
             source_rate,
             sample_rate,
+            survey,
             cache,
             anchors,
             monitor,
@@ -128,6 +132,16 @@ impl Set {
     /// The sample rate as stored.
     pub fn source_rate(&self) -> f64 {
         self.source_rate
+    }
+
+    /// What its file holds, and which part of that it plays.
+    pub fn survey(&self) -> &Survey {
+        &self.survey
+    }
+
+    /// How far away the sources of a set by source direction were, where its file tells.
+    pub fn distance_metres(&self) -> Option<f64> {
+        self.survey.distance_metres
     }
 
     /// Of each entry; empty in an indexed set.

@@ -18,6 +18,7 @@ use crate::figures::Monitor;
 use crate::forecast::{Motion, forecast};
 use crate::geometry::Terms;
 use crate::set::{Axis, Set};
+use crate::survey::Survey;
 
 /// The budget of a set that names none.
 pub const DEFAULT_MEMORY_BYTES: usize = 256 << 20;
@@ -26,6 +27,11 @@ pub const DEFAULT_MEMORY_BYTES: usize = 256 << 20;
 pub trait SetSource: Send + Sync + 'static {
     /// The channels of one entry, in the description's shape and at the set's sample rate.
     fn read(&self, entry: usize) -> Result<Vec<Vec<f32>>>;
+
+    /// What its file holds besides the entries.
+    fn survey(&self) -> Survey {
+        Survey::default()
+    }
 }
 
 impl<F: Fn(usize) -> Result<Vec<Vec<f32>>> + Send + Sync + 'static> SetSource for F {
@@ -62,7 +68,7 @@ impl SetStore {
         monitor: Arc<Monitor>,
     ) -> Result<Self> {
         let mut store = Self {
-            set: Set::new(description, budget_bytes, sample_rate, monitor)?,
+            set: Set::new(description, source.survey(), budget_bytes, sample_rate, monitor)?,
             source: Some(Box::new(source)),
             writer: CacheWriter::default(),
             damage: DamageLog::default(),

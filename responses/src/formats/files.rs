@@ -133,7 +133,7 @@ impl Files {
         }
         self.parts.shrink_to_fit();
         self.entries.shrink_to_fit();
-        Ok(Stored { positions, channels, lengths, entries: Box::new(self) })
+        Ok(Stored { positions, channels, lengths, entries: Box::new(self), survey: Default::default() })
     }
 
     fn read_part(&self, part: usize, start: u64, frames: u64) -> Result<Response> {

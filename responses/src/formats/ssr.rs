@@ -35,6 +35,7 @@ pub(crate) fn open(path: &Path, options: &SetOptions) -> Result<Stored> {
         channels: 2,
         lengths: vec![(file.sample_rate(), frames)],
         entries: Box::new(Pairs(Response::new(file.sample_rate(), channels))),
+        survey: Default::default(),
     })
 }
 

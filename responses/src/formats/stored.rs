@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use vep_samples::{Response, Result, refuse};
-use vep_space::Positions;
+use vep_space::{Positions, Survey};
 
 use crate::options::SetOptions;
 
@@ -25,6 +25,7 @@ pub(crate) struct Stored {
     /// The longest entry's frames at each sample rate, the set's main rate first.
     pub lengths: Vec<(f64, u64)>,
     pub entries: Box<dyn Entries>,
+    pub survey: Survey,
 }
 
 /// Refuses an `emitter` or `measurement` past the `count` that there are.

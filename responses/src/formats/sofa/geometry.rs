@@ -8,7 +8,7 @@ use super::points::{FRONT, ORIGIN, Points, UP, Vector, axes, direction, directio
 use crate::formats::stored::check_pick;
 use crate::{Result, SetKind, SetOptions};
 use vep_samples::refuse;
-use vep_space::{Direction, Positions};
+use vep_space::{Direction, Positions, Survey};
 
 /// The place of one response in the file.
 #[derive(Clone, Copy)]
@@ -129,7 +129,7 @@ pub(super) fn arrange(
     container: &Container,
     [measurements, receivers, emitters]: [usize; 3],
     options: &SetOptions,
-) -> Result<(Vec<Pick>, Positions)> {
+) -> Result<(Vec<Pick>, Positions, Survey)> {
     let chosen = options.each.emitter;
     let emitter = if emitters > 1 { chosen.unwrap_or(0) } else { 0 };
     let mut picks: Vec<Pick> = if measurements == 1 && chosen.is_none() {
@@ -164,18 +164,22 @@ pub(super) fn arrange(
     }
     check_pick("emitter", chosen.unwrap_or(0), emitters.max(sources))?;
 
+    let mut survey = Survey::default();
     let positions = match scene {
         Some(scene) if kind == Some(SetKind::Head) && turns(&scene, &picks) => {
             Positions::Head(picks.iter().map(|&pick| direction(scene.view(pick))).collect())
         }
         Some(scene) if kind.is_some() || scene.has_directions(&picks, receivers) => {
             scene.keep_one_distance(&mut picks, options.distance_metres);
+            let mut distances: Vec<f64> = picks.iter().map(|&pick| length(scene.heard(pick))).collect();
+            distances.sort_by(f64::total_cmp);
+            survey.distance_metres = Some(distances[distances.len() / 2]).filter(|&metres| metres > 0.0);
             let heard = picks.iter().map(|&pick| direction(scene.heard(pick)));
             Positions::from_sources(kind, heard.collect())
         }
         _ => Positions::counted(picks.len()),
     };
-    Ok((picks, positions))
+    Ok((picks, positions, survey))
 }
 
 /// Files from before the standard keep each source's angles in `ListenerRotation`, by column.
@@ -183,7 +187,7 @@ pub(super) fn arrange_early(
     container: &Container,
     measurements: usize,
     options: &SetOptions,
-) -> Result<(Vec<Pick>, Positions)> {
+) -> Result<(Vec<Pick>, Positions, Survey)> {
     check_pick("emitter", options.each.emitter.unwrap_or(0), 1)?;
     let Some(angles) = container.variable("ListenerRotation")? else {
         refuse!("ListenerRotation is empty");
@@ -191,5 +195,5 @@ pub(super) fn arrange_early(
     angles.check_shape(&[3, measurements])?;
     let directions = (0..measurements).map(|m| Direction::new(angles.at(&[0, m]), angles.at(&[1, m])));
     let picks = (0..measurements).map(|measurement| Pick { measurement, emitter: 0 });
-    Ok((picks.collect(), Positions::from_sources(options.kind, directions.collect())))
+    Ok((picks.collect(), Positions::from_sources(options.kind, directions.collect()), Survey::default()))
 }

@@ -217,7 +217,7 @@ pub(crate) fn open_set(path: &Path, options: &SetOptions) -> Result<Stored> {
     if options.layout == Some(Layout::Indexed) {
         options.kind = Some(SetKind::Indexed);
     }
-    let (sofa, (picks, mut positions)) = guarded(|| {
+    let (sofa, (picks, mut positions, survey)) = guarded(|| {
         let container = Container::open(path)?;
         let sofa = Sofa::open(&container)?;
         let arranged = if sofa.axes.measurement == 0 {
@@ -241,5 +241,6 @@ pub(crate) fn open_set(path: &Path, options: &SetOptions) -> Result<Stored> {
         channels: selection.sofa.receivers,
         lengths: vec![(selection.sofa.sample_rate, selection.frames)],
         entries: Box::new(selection),
+        survey,
     })
 }
