@@ -4,6 +4,10 @@ VEPSet : VEPResource {
 		^this.new(server, id).read(path, action, onError, options)
 	}
 
+	*kemar { |server, action, onError, options, id|
+		^this.read(server, "builtin:kemar", action, onError, options, id)
+	}
+
 	*fromKernels { |server, kernels, indices, action, onError, id|
 		if(server.isSequenceableCollection) { Error("VEPSet.fromKernels takes the server first, and then the kernels").throw };
 		server = server ?? { kernels.asArray.detect(_.isKindOf(VEPKernel)) !? (_.server) };

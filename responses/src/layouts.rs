@@ -12,7 +12,7 @@ pub use crate::formats::folder::natural_order;
 use crate::formats::stored::Stored;
 use crate::formats::{folder, pybinsim, sofa, ssr};
 use crate::options::{Layout, SetOptions};
-use crate::paths::expand_home;
+use crate::paths;
 pub use crate::set_reader::SetReader;
 
 /// Opens the set at `path` with its cache. If it fits its budget it is read whole, and else on demand.
@@ -24,7 +24,7 @@ pub fn open_store(path: &Path, options: &SetOptions, sample_rate: f64, monitor: 
 
 /// Opens the set at `path` for a server at `target_rate`.
 pub fn open(path: &Path, options: &SetOptions, target_rate: f64) -> Result<(Description, SetReader)> {
-    let path = &expand_home(path);
+    let path = &paths::source(path)?;
     open_layout(path, options)
         .and_then(|stored| SetReader::new(path, stored, options, target_rate))
         .map_err(|error| error.in_file(path))

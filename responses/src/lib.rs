@@ -3,6 +3,7 @@
 //! [`analysis`], [`measure`], [`sets`] and [`shoebox`] lead to `vep-acoustics` and `vep-space` under the
 //! paths that this crate released.
 
+mod builtin;
 mod draft;
 mod formats;
 pub mod layouts;
@@ -15,6 +16,7 @@ mod shape;
 pub mod shoebox;
 mod stamp;
 
+pub use builtin::KEMAR;
 pub use draft::{Draft, DraftFolder};
 pub use formats::detect::holds_set;
 pub use formats::sound_file::SoundFile;

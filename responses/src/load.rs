@@ -6,7 +6,7 @@ use crate::formats::detect::{self, Format};
 use crate::formats::{hesuvi, jconvolver, sofa};
 use crate::shape::{select, shape};
 use crate::{Error, Findings, Layout, LoadOptions, Response, Result, SoundFile};
-use crate::{expand_home, limits};
+use crate::{limits, paths};
 use vep_samples::edit::cut;
 use vep_samples::refuse;
 use vep_samples::{check_finite, deinterleave};
@@ -54,7 +54,7 @@ pub fn load_described(paths: &[impl AsRef<Path>], options: &LoadOptions, target_
     let (first, rest) = match paths {
         [] => refuse!("no file was named"),
         [only] => {
-            let path = &expand_home(only.as_ref());
+            let path = &paths::source(only.as_ref())?;
             return load_any(path, options, target_rate).map_err(|error| error.in_file(path));
         }
         [first, rest @ ..] => (first.as_ref(), rest),

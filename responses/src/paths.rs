@@ -3,7 +3,7 @@
 use std::fs::Metadata;
 use std::path::{Path, PathBuf};
 
-use crate::{Error, Result};
+use crate::{Error, Result, builtin};
 
 /// Replaces a leading `~` by the home folder. A `~` anywhere else is part of a name.
 pub fn expand_home(path: &Path) -> PathBuf {
@@ -11,6 +11,11 @@ pub fn expand_home(path: &Path) -> PathBuf {
         (Ok(rest), Some(home)) => home.join(rest),
         _ => path.to_owned(),
     }
+}
+
+/// The file or folder that a user's path to a response or a set stands for.
+pub(crate) fn source(path: &Path) -> Result<PathBuf> {
+    if builtin::is_builtin(path) && !path.exists() { builtin::find(path) } else { Ok(expand_home(path)) }
 }
 
 /// Refuses all but a file with something in it; opening a pipe would block for ever.

@@ -4,7 +4,7 @@ use super::request::as_value;
 use super::{Fields, Id, Request, Result};
 
 pub(super) fn run(request: &mut Request, id: Id) -> Result<Fields> {
-    let mut paths = vec![request.path()?];
+    let mut paths = vec![request.source_path()?];
     let mut options = request.range()?;
     while let Some((key, argument)) = request.pair()? {
         match key {

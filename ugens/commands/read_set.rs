@@ -7,7 +7,7 @@ use vep_responses::SetOptions;
 use vep_responses::layouts::open_store;
 
 pub(super) fn run(request: &mut Request, id: Id) -> Result<Fields> {
-    let (path, mut options) = (request.path()?, SetOptions::default());
+    let (path, mut options) = (request.source_path()?, SetOptions::default());
     while let Some((key, argument)) = request.pair()? {
         options.set(key, as_value(key, argument)?)?;
     }

@@ -12,7 +12,7 @@ use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::path::{Component, Path, PathBuf};
 use vep_memory::Shared;
-use vep_responses::{Findings, LoadOptions, Loaded, Note, Response, Value};
+use vep_responses::{Findings, KEMAR, LoadOptions, Loaded, Note, Response, Value};
 use vep_space::SetStore;
 
 pub(super) struct Request<'a> {
@@ -84,6 +84,15 @@ impl<'a> Request<'a> {
     pub fn path(&mut self) -> Result<PathBuf> {
         let argument = self.required("the path")?;
         self.as_path(argument)
+    }
+
+    /// A path to read from. What is built in may be read on a server that is restricted to a folder, too.
+    pub fn source_path(&mut self) -> Result<PathBuf> {
+        if self.arguments.front() == Some(&Argument::Text(KEMAR.as_bytes())) {
+            self.next();
+            return Ok(KEMAR.into());
+        }
+        self.path()
     }
 
     pub fn as_path(&self, argument: Argument) -> Result<PathBuf> {

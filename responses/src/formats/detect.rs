@@ -40,7 +40,7 @@ pub(crate) fn detect(path: &Path) -> Result<Format> {
 
 /// Whether a path is better opened as a set than as one response, for those who must guess.
 pub fn holds_set(path: &Path) -> Result<bool> {
-    let path = &paths::expand_home(path);
+    let path = &paths::source(path)?;
     Ok(path.is_dir()
         || match detect(path)? {
             Format::Sofa => true,
