@@ -2,6 +2,12 @@
 // A failure leaves no file.
 // Inner class.
 VEPOfflineServer {
+	// The plugin's lines, and the server's answers to a command of the score that failed. Another maker's plugin
+	// may print what it likes, as may the server when it loads one.
+	classvar failures = #[
+		"\\Avep: ", "\\AFAILURE IN SERVER", "exception in (GraphDef_Recv|real time)", "alloc(ation)? failed",
+		"\\AFile '.*' could not be opened", "\\AChannel index out of range"
+	];
 	var bundles, sampleRate, <options;
 	// Gets each reply to a query, as VEPServer parses it, and returns a complaint or nil.
 	var <>faultOfReply;
@@ -13,7 +19,7 @@ VEPOfflineServer {
 		^super.newCopyArgs(bundles, sampleRate, options)
 	}
 
-	// The file appears only when it is complete and the server has had nothing to complain of.
+	// The file appears only when it is complete and no command of the score has failed.
 	write { |path, sampleFormat = "float", action, onError|
 		var stem = "%.%-%".format(path, thisProcess.pid, UniqueID.next);
 		var scorePath = stem ++ ".osc", logPath = stem ++ ".log", partPath = stem ++ ".part";
@@ -28,7 +34,8 @@ VEPOfflineServer {
 		if(#[flac, ogg, opus, mp3, m4a].includes(extension)) { VEPInputError("cannot write .%; name a .wav file".format(extension)).throw };
 		this.prWriteScore(scorePath);
 		command.join(" ").unixCmd({ |status|
-			var problem = this.prComplaints(logPath) ?? { this.prKeep(status, partPath, path) };
+			var lines = if(File.exists(logPath)) { File.readAllString(logPath).split($\n).collect(_.stripWhiteSpace) } { [] };
+			var problem = this.prComplaints(lines) ?? { this.prKeep(status, partPath, path, lines) };
 			[scorePath, logPath, partPath].do { |each| if(File.exists(each)) { File.delete(each) } };
 			if(problem.isNil) { action.value(path) } { onError.value("% was not rendered: %".format(path, problem)) }
 		}, false)
@@ -42,12 +49,11 @@ VEPOfflineServer {
 		file.close;
 	}
 
-	prComplaints { |logPath|
-		var lines = if(File.exists(logPath)) { File.readAllString(logPath).split($\n) } { [] };
+	prComplaints { |lines|
 		var complaints = OrderedIdentitySet.new;
 		lines.do { |line|
-			var isFailure = "\\Avep: |FAILURE|ERROR|[Ee]xception|could not|Couldn't".matchRegexp(line);
-			var complaint = if(isFailure) { line } { VEPServer.parse(line.stripWhiteSpace) !? { |reply| faultOfReply.value(reply) } };
+			var isFailure = failures.any(_.matchRegexp(line));
+			var complaint = if(isFailure) { line } { VEPServer.parse(line) !? { |reply| faultOfReply.value(reply) } };
 			// A set is opened anew for each of its cues.
 			complaint !? { complaints.add(complaint.asSymbol) }
 		};
@@ -55,13 +61,15 @@ VEPOfflineServer {
 	}
 
 	// Gives the file its name, or returns why not.
-	prKeep { |status, partPath, path|
+	prKeep { |status, partPath, path, lines|
 		var file = SoundFile.openRead(partPath);
 		// sclang cannot rename a file.
 		var move = if(thisProcess.platform.name == \windows) { "move /y" } { "mv -f" };
 		file !? _.close;
 		^case
-		{ status != 0 or: { file.isNil } } { "the server ended with status %".format(status) }
+		{ status != 0 or: { file.isNil } } {
+			(["the server ended with status %".format(status)] ++ lines.reject(_.isEmpty).keep(-5)).join("\n")
+		}
 		{ file.numFrames < (bundles.last[0] * sampleRate - options.blockSize) } { "the file is incomplete; is the disk full?" }
 		{ VEPText.isFolder(path) } { "that is a folder" }
 		{ [move, VEPText.shellWord(partPath), VEPText.shellWord(path)].join(" ").systemCmd != 0 } { "it cannot be replaced" }

@@ -6,6 +6,7 @@ mod inputs;
 mod live;
 mod offline;
 mod tracker;
+mod tracker_presets;
 mod window;
 
 use std::fs;

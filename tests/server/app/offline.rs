@@ -202,3 +202,34 @@ fn a_failed_render_names_the_cause_and_spoils_no_file() {
     assert_eq!(std::fs::read(sclang.folder().join("out/old.wav")).unwrap(), b"an earlier render");
     assert_eq!(std::fs::read_dir(sclang.folder().join("out")).unwrap().count(), 1);
 }
+
+#[test]
+fn another_makers_outdated_plugin_does_not_spoil_a_render_but_a_missing_vep_does() {
+    let script = r#"
+        var failure = ~render.(VEP("piece.scd"), "out.wav");
+        ("failure:" + failure).postln;
+        Score([[0.01, ['/c_set', 0, 0]]]).writeOSCFile("empty.osc");
+        "scsynth -N empty.osc _ empty.wav 48000 WAV float 2>&1".unixCmdGetStdOut.postln;
+    "#;
+    for has_vep in [true, false] {
+        let sclang = if has_vep { Sclang::new() } else { Sclang::new().without_plugin() }.before_boot(RENDER);
+        write_telling_groups(&sclang);
+        let tape = noise(1, 4800);
+        sclang.wav("tape.wav", &[&tape]);
+        write_config(&sclang, r#"VEP.sampleFiles = "tape.wav"; VEP.score = [[[0, 0, "", \a]]];"#);
+        std::fs::create_dir_all(sclang.extensions()).unwrap();
+        let source = sclang.folder().join("Outdated.c");
+        std::fs::write(&source, "int api_version(void) { return 1; } void load(void *table) {}").unwrap();
+        vep_harness::plugin::compile(&source, &sclang.extensions());
+        let console = sclang.run(script);
+        assert!(console.contains("ERROR") && console.contains("Outdated"), "{console}");
+        assert_eq!(console.contains("failure: nil"), has_vep, "{console}");
+        assert_eq!(sclang.folder().join("out.wav").exists(), has_vep);
+        if has_vep {
+            let expected: Vec<_> = tape.iter().map(|&x| 0.25 * f64::from(x)).collect();
+            assert_close(&rendered(&sclang, "out.wav")[0][..tape.len()], &expected, -120.0);
+        } else {
+            assert!(console.contains("not installed"), "{console}");
+        }
+    }
+}

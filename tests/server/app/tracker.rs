@@ -4,7 +4,7 @@ use super::write;
 use vep_harness::Sclang;
 
 /// `~feed.(tracker, …)` sends a message and waits for it; `~expect.(tracker, angles, claim)` compares modulo 360.
-const HELPERS: &str = r#"
+pub(super) const HELPERS: &str = r#"
 ~feed = { |tracker ... message|
     var count = tracker.numReceived;
     NetAddr("127.0.0.1", NetAddr.langPort).sendMsg(*message);
