@@ -1,34 +1,34 @@
 //! What an id can hold.
 
-use vep_engine::{Grid, Kernel, KernelError, Route};
+use vep_engine::{Grid, Kernel, Route};
 use vep_memory::Shared;
-use vep_responses::{Findings, Response};
+use vep_responses::{Error, Findings, Response, loudness_db, set_loudness_db};
 use vep_space::SetStore;
 
 /// Cloning and dropping one are fit for the audio thread.
 #[derive(Clone)]
 pub(crate) enum Resource {
     Kernel(LoadedKernel),
-    Set(Shared<SetStore>),
+    Set { store: Shared<SetStore>, loudness_db: Option<f64> },
 }
 
 impl Resource {
     pub fn of_set(set: SetStore) -> vep_responses::Result<Self> {
-        set.share().map(Self::Set)
+        Ok(Self::Set { loudness_db: set_loudness_db(&set)?, store: set.share()? })
     }
 
     /// Its name in messages and replies.
     pub fn kind(&self) -> &'static str {
         match self {
             Self::Kernel(_) => "kernel",
-            Self::Set(_) => "set",
+            Self::Set { .. } => "set",
         }
     }
 
     pub fn memory_bytes(&self) -> usize {
         match self {
             Self::Kernel(loaded) => loaded.kernel.memory_bytes(),
-            Self::Set(set) => set.figures().memory_bytes,
+            Self::Set { store, .. } => store.figures().memory_bytes,
         }
     }
 
@@ -41,7 +41,7 @@ impl Resource {
 
     pub fn set(&self) -> Option<Shared<SetStore>> {
         match self {
-            Self::Set(set) => Some(set.clone()),
+            Self::Set { store, .. } => Some(store.clone()),
             _ => None,
         }
     }
@@ -54,19 +54,24 @@ pub(crate) struct LoadedKernel {
     pub sample_rate: f64,
     pub source_rate: f64,
     pub onset_frames: usize,
+    /// `None` for silence.
+    pub loudness_db: Option<f64>,
     /// What reading and shaping it found, for its description.
     pub facts: Shared<Vec<(&'static str, String)>>,
 }
 
 impl LoadedKernel {
-    pub fn new(response: &Response, findings: &Findings, block_frames: usize) -> Result<Self, KernelError> {
+    pub fn new(response: &Response, findings: &Findings, block_frames: usize) -> vep_responses::Result<Self> {
         let route = |&vep_responses::Route { input, output, channel }| Route { input, output, channel };
         let routes: Option<Vec<Route>> = response.routes.as_ref().map(|routes| routes.iter().map(route).collect());
         Ok(Self {
-            kernel: Shared::on_heap(Kernel::new(Grid::new(block_frames), &response.channels, routes.as_deref())?),
+            kernel: Shared::on_heap(
+                Kernel::new(Grid::new(block_frames), &response.channels, routes.as_deref()).map_err(Error::invalid)?,
+            ),
             sample_rate: response.sample_rate,
             source_rate: response.source_rate,
             onset_frames: response.onset_frames(),
+            loudness_db: loudness_db(response)?,
             facts: Shared::on_heap(findings.facts.clone()),
         })
     }

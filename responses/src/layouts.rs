@@ -14,10 +14,12 @@ use crate::formats::{folder, pybinsim, sofa, ssr};
 use crate::options::{Layout, SetOptions};
 use crate::paths;
 pub use crate::set_reader::SetReader;
+use crate::shape::Levelled;
 
 /// Opens the set at `path` with its cache. If it fits its budget it is read whole, and else on demand.
 pub fn open_store(path: &Path, options: &SetOptions, sample_rate: f64, monitor: Arc<Monitor>) -> Result<SetStore> {
     let (description, reader) = open(path, options, sample_rate)?;
+    let reader = Levelled::new(reader, &description, &options.each, sample_rate)?;
     let budget_bytes = options.memory_bytes().unwrap_or(DEFAULT_MEMORY_BYTES);
     SetStore::new(description, reader, budget_bytes, sample_rate, monitor).map_err(|error| error.in_file(path))
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::formats::detect::{self, Format};
 use crate::formats::{hesuvi, jconvolver, sofa};
-use crate::shape::{select, shape};
+use crate::shape::{select, shape, with_header};
 use crate::{Error, Findings, Layout, LoadOptions, Response, Result, SoundFile};
 use crate::{limits, paths};
 use vep_samples::edit::cut;
@@ -41,7 +41,7 @@ fn load_any(path: &Path, options: &LoadOptions, target_rate: f64) -> Result<Load
         // Some sound formats begin with a long header of text.
         Format::Sound | Format::OtherText => read_sound(path, options)?,
     };
-    finish(response, findings, options, target_rate)
+    finish(response, findings, &with_header(path, options), target_rate)
 }
 
 /// Loads one response from the channels of several sound files, in order. Shorter files are padded.

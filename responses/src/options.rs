@@ -3,6 +3,8 @@
 use vep_samples::{ONSET_DB, Pair, Result, Value, refuse};
 use vep_space::SetKind;
 
+use crate::room_keys::RoomKeys;
+
 /// How a file or folder is organised, where that cannot be seen.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -25,10 +27,23 @@ pub enum Layout {
     Listen,
     /// A folder of responses, in natural order.
     Indexed,
+    /// Four channels: left to left, left to right, right to left, right to right.
+    TrueStereo,
+    /// B-format: W, X, Y, Z, with W at 1/√2.
+    FuMa,
+    /// B-format: W, Y, Z, X, and perhaps higher orders.
+    AmbiX,
 }
 
-const KERNEL_LAYOUTS: &[(&str, Layout)] =
-    &[("plain", Layout::Plain), ("hesuvi", Layout::HeSuVi), ("jconvolver", Layout::Jconvolver), ("sofa", Layout::Sofa)];
+const KERNEL_LAYOUTS: &[(&str, Layout)] = &[
+    ("plain", Layout::Plain),
+    ("hesuvi", Layout::HeSuVi),
+    ("jconvolver", Layout::Jconvolver),
+    ("sofa", Layout::Sofa),
+    ("truestereo", Layout::TrueStereo),
+    ("fuma", Layout::FuMa),
+    ("ambix", Layout::AmbiX),
+];
 
 const SET_LAYOUTS: &[(&str, Layout)] = &[
     ("sofa", Layout::Sofa),
@@ -50,6 +65,21 @@ pub enum Normalize {
     Spectrum,
 }
 
+/// All that `normalize` can bring to 1.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Level {
+    Loudest(Normalize),
+    /// The factor on the loudness of pink noise.
+    Loudness,
+}
+
+const LEVELS: &[(&str, Level)] = &[
+    ("energy", Level::Loudest(Normalize::Energy)),
+    ("peak", Level::Loudest(Normalize::Peak)),
+    ("spectrum", Level::Loudest(Normalize::Spectrum)),
+    ("loudness", Level::Loudness),
+];
+
 /// How to load one response. The default gives the file's samples, exactly.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct LoadOptions {
@@ -57,7 +87,7 @@ pub struct LoadOptions {
     pub(crate) frames: Option<u64>,
     pub(crate) crossfade_frames: i64,
     pub(crate) gain: Option<f64>,
-    pub(crate) normalize: Option<Normalize>,
+    pub(crate) normalize: Option<Level>,
     /// Empty for all.
     pub(crate) channels: Vec<usize>,
     pub(crate) predelay_seconds: f64,
@@ -68,6 +98,7 @@ pub struct LoadOptions {
     pub(crate) layout: Option<Layout>,
     pub(crate) measurement: Option<usize>,
     pub(crate) emitter: Option<usize>,
+    pub(crate) room: RoomKeys,
 }
 
 impl LoadOptions {
@@ -87,6 +118,13 @@ impl LoadOptions {
         "layout",
         "measurement",
         "emitter",
+        "stereo",
+        "reverbTime",
+        "damping",
+        "attack",
+        "lowCut",
+        "highCut",
+        "width",
     ];
 
     /// From the START, FRAMES and CROSSFADE of a command, which count the file's own frames.
@@ -108,17 +146,12 @@ impl LoadOptions {
             }
             "frames" => self.frames = u64::try_from(pair.frames()?).ok().filter(|&n| n > 0),
             "crossfade" => self.crossfade_frames = pair.frames()?,
-            "gain" => self.gain = Some(pair.number(-1e12..=1e12, "a finite factor")?),
+            "gain" => self.gain = Some(pair.factor()?),
             "normalize" => {
                 self.normalize = match pair.switch() {
-                    Ok(on) => on.then_some(Normalize::Energy),
+                    Ok(on) => on.then_some(Level::Loudest(Normalize::Energy)),
                     Err(_) => Some(
-                        pair.choice(&[
-                            ("energy", Normalize::Energy),
-                            ("peak", Normalize::Peak),
-                            ("spectrum", Normalize::Spectrum),
-                        ])
-                        .map_err(|_| pair.expected("0, 1, energy, peak or spectrum"))?,
+                        pair.choice(LEVELS).map_err(|_| pair.expected("0, 1, loudness, energy, peak or spectrum"))?,
                     ),
                 }
             }
@@ -141,6 +174,7 @@ impl LoadOptions {
             "layout" => self.layout = Some(pair.choice(KERNEL_LAYOUTS)?),
             "measurement" => self.measurement = Some(pair.index()?),
             "emitter" => self.emitter = Some(pair.index()?),
+            _ if self.room.set(pair)? => {}
             _ => refuse!("unknown key {key:?}; the keys are {}", Self::KEYS.join(", ")),
         }
         Ok(())
@@ -175,13 +209,14 @@ impl SetOptions {
         "pattern",
         "clockwise",
         "distance",
+        "normalize",
     ];
 
     /// Takes one `key value` pair.
     pub fn set(&mut self, key: &str, value: Value) -> Result<()> {
         let pair = Pair { key, value };
         match key {
-            "start" | "frames" | "crossfade" | "gain" | "channels" | "emitter" => {
+            "start" | "frames" | "crossfade" | "gain" | "normalize" | "channels" | "emitter" => {
                 self.each.set(key, value)?;
             }
             "memory" => {

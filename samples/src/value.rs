@@ -59,6 +59,19 @@ impl Pair<'_> {
         number.ok_or_else(|| self.expected(what))
     }
 
+    /// A gain: a plain factor, or text such as "-6dB".
+    pub fn factor(self) -> Result<f64> {
+        let of_level = |text: &str| {
+            let db: f64 = text.trim().to_ascii_lowercase().strip_suffix("db")?.trim().parse().ok()?;
+            Some(10f64.powf(db / 20.0))
+        };
+        let factor = match self.value {
+            Value::Text(text) => of_level(text).or(self.as_number()),
+            Value::Number(number) => Some(number),
+        };
+        factor.filter(|factor| factor.abs() <= 1e12).ok_or_else(|| self.expected("a finite factor"))
+    }
+
     /// Fractions are rounded, as `seconds * sampleRate` is seldom whole.
     pub fn frames(self) -> Result<i64> {
         Ok(self.number(-1e15..=1e15, "a number of frames")?.round() as i64)

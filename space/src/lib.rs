@@ -27,6 +27,7 @@ mod handle;
 mod loader;
 mod onset;
 mod renderer;
+mod sample;
 mod seeker;
 mod set;
 mod spherical_head;

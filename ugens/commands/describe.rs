@@ -8,10 +8,14 @@ use vep_space::{Set, SetKind};
 /// All that is known without work. Every command that loads replies with it.
 pub(super) fn describe(resource: &Resource) -> Fields {
     let fields = Fields::default().with("kind", resource.kind());
-    let fields = match resource {
-        Resource::Kernel(loaded) => describe_kernel(fields, loaded),
-        Resource::Set(set) => describe_set(fields, set),
+    let (mut fields, loudness_db) = match resource {
+        Resource::Kernel(loaded) => (describe_kernel(fields, loaded), loaded.loudness_db),
+        Resource::Set { store, loudness_db } => (describe_set(fields, store), *loudness_db),
     };
+    if let Some(db) = loudness_db {
+        // Adding 0 turns −0 into 0.
+        fields = fields.with("loudness", (db * 100.0).round() / 100.0 + 0.0);
+    }
     fields.with("memory", resource.memory_bytes())
 }
 

@@ -6,6 +6,7 @@ mod deconvolve;
 mod describe;
 mod free;
 mod from_buffer;
+mod generate;
 mod list;
 mod make_set;
 mod positions;
@@ -45,6 +46,7 @@ enum Run {
 const COMMANDS: &[(&str, Run)] = &[
     ("read", Run::WithId(read::run)),
     ("fromBuffer", Run::WithId(from_buffer::run)),
+    ("generate", Run::WithId(generate::run)),
     ("toBuffer", Run::WithId(to_buffer::run)),
     ("write", Run::WithId(write::run)),
     ("sweep", Run::Plain(sweep::run)),

@@ -11,7 +11,7 @@ pub(super) fn run(request: &mut Request, id: Id) -> Result<Fields> {
     let description = describe(&resource);
     match resource {
         Resource::Kernel(loaded) => Ok(description.with("peakGain", peak_gain(&loaded)?)),
-        Resource::Set(_) => Ok(description),
+        Resource::Set { .. } => Ok(description),
     }
 }
 

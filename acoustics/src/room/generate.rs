@@ -26,7 +26,7 @@ pub fn generate(seconds: f64, seed: u64, wish: Wish, sample_rate: f64) -> Result
     let reverb_seconds = wish.reverb_seconds.unwrap_or(seconds);
     if let Some(bad) = [seconds, reverb_seconds].into_iter().find(|seconds| !REVERB_SECONDS.contains(seconds)) {
         let (min, max) = REVERB_SECONDS.into_inner();
-        refuse!("the reverberation time must be {min} to {max} seconds, not {}", bad as f32);
+        refuse!("the reverberation time must be {} to {max} seconds, not {}", min as f32, bad as f32);
     }
     limits::check_sample_rate(sample_rate)?;
     let bands = Bands::new(sample_rate);

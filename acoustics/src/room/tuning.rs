@@ -10,8 +10,8 @@ use vep_samples::Result;
 use super::tail::Tail;
 use crate::analysis::{Line, OctaveFilter, block_powers, decibels};
 
-/// The reverberation times that can be asked for.
-pub const REVERB_SECONDS: RangeInclusive<f64> = 0.01..=300.0;
+/// The reverberation times that can be asked for. OSC brings 0.01 as a single float, which is a little less.
+pub const REVERB_SECONDS: RangeInclusive<f64> = 0.01f32 as f64..=300.0;
 /// The octaves whose T30 is tuned.
 pub(super) const TUNED_HERTZ: [f64; 3] = [500.0, 1000.0, 4000.0];
 const TOLERANCE: f64 = 0.012;

@@ -1,6 +1,20 @@
 //! Applies the shaping keys to a response, in the order that docs/files.md gives.
 
-use crate::{Findings, LoadOptions, Normalize, Resampler, Response, Result, limits};
+mod b_format;
+mod header;
+mod level;
+mod set_level;
+mod stereo;
+mod tone;
+
+pub(crate) use header::with_header;
+use level::Gauge;
+pub use level::loudness_db;
+pub(crate) use set_level::Levelled;
+pub use set_level::{check_set_keys, set_loudness_db};
+use vep_acoustics::room::{Wish, retime};
+
+use crate::{Findings, LoadOptions, Resampler, Response, Result, limits};
 use vep_samples::edit::{crossfade, scale};
 use vep_samples::refuse;
 use vep_samples::{check_finite, pad_to_longest};
@@ -10,7 +24,7 @@ pub(crate) fn shape(
     mut response: Response,
     options: &LoadOptions,
     target_rate: f64,
-    _findings: &mut Findings,
+    findings: &mut Findings,
 ) -> Result<Response> {
     limits::check_sample_rate(response.sample_rate)?;
     limits::check_sample_rate(target_rate)?;
@@ -21,21 +35,16 @@ pub(crate) fn shape(
     for channel in &mut response.channels {
         crossfade(channel, options.crossfade_frames);
     }
+    stereo::apply(&mut response, options, findings)?;
     // Trimming at the file's rate cuts exactly at the onset, and not in the resampler's ringing.
-    if options.reverse {
-        response.channels.iter_mut().for_each(|c| c.reverse());
-    }
-    if let Some(db) = options.trim_db {
-        let onset = response.first_frame_above(db);
-        for channel in &mut response.channels {
-            channel.drain(..onset);
-        }
-    }
+    reverse(&mut response, options);
+    trim(&mut response, options);
     resample(&mut response, options, target_rate)?;
-    if let Some(seconds) = options.decay_seconds {
-        decay(&mut response, seconds, options.reverse);
-    }
-    let factor = options.gain.unwrap_or(1.0) / level(&response, options.normalize)?;
+    change_decay(&mut response, options)?;
+    tone::apply(&mut response, options, findings)?;
+    level::check_gain(options, findings);
+    let power = options.normalize.map_or(Ok(1.0), |level| Gauge::new(level, target_rate).power(&response))?;
+    let factor = options.gain.unwrap_or(1.0) / level::divisor(power);
     if factor != 1.0 {
         response.channels.iter_mut().for_each(|c| scale(c, factor));
     }
@@ -107,12 +116,44 @@ fn resample(response: &mut Response, options: &LoadOptions, target_rate: f64) ->
     Ok(())
 }
 
-/// Multiplies by an envelope that falls by 60 dB in `seconds` from the onset: in a reversed
-/// response, backwards from where the onset now is.
-fn decay(response: &mut Response, seconds: f64, reversed: bool) {
-    if reversed {
-        response.channels.iter_mut().for_each(|c| c.reverse());
+/// The keys that change the decay, which in a reversed response runs backwards from its end.
+fn change_decay(response: &mut Response, options: &LoadOptions) -> Result<()> {
+    let is_retimed = options.room.wish != Wish::default();
+    if !is_retimed && options.decay_seconds.is_none() {
+        return Ok(());
     }
+    reverse(response, options);
+    if is_retimed {
+        retime(response, options.room.wish)?;
+    }
+    if let Some(seconds) = options.decay_seconds {
+        decay(response, seconds);
+    }
+    reverse(response, options);
+    // The new tail has become the beginning.
+    if is_retimed && options.reverse {
+        trim(response, options);
+    }
+    Ok(())
+}
+
+fn reverse(response: &mut Response, options: &LoadOptions) {
+    if options.reverse {
+        response.channels.iter_mut().for_each(|channel| channel.reverse());
+    }
+}
+
+fn trim(response: &mut Response, options: &LoadOptions) {
+    if let Some(db) = options.trim_db {
+        let onset = response.first_frame_above(db);
+        for channel in &mut response.channels {
+            channel.drain(..onset);
+        }
+    }
+}
+
+/// Multiplies by an envelope that falls by 60 dB in `seconds` from the onset.
+fn decay(response: &mut Response, seconds: f64) {
     let onset = response.onset_frames();
     let step = 1e-3f64.powf(1.0 / (seconds * response.sample_rate));
     for channel in &mut response.channels {
@@ -122,25 +163,7 @@ fn decay(response: &mut Response, seconds: f64, reversed: bool) {
             // True silence costs the convolver nothing; denormals would cost it dearly.
             envelope = if envelope > 1e-12 { envelope * step } else { 0.0 };
         }
-        if reversed {
-            channel.reverse();
-        }
     }
-}
-
-/// What `normalize` divides by. Silence is left as it is.
-fn level(response: &Response, normalize: Option<Normalize>) -> Result<f64> {
-    let energy = |channel: &Vec<f32>| channel.iter().map(|&x| f64::from(x).powi(2)).sum();
-    let level = match normalize {
-        None => 1.0,
-        Some(Normalize::Peak) => response.peak().into(),
-        Some(Normalize::Spectrum) => response.peak_gain()?.into(),
-        Some(Normalize::Energy) => {
-            let energies = response.channels.iter().map(energy);
-            energies.fold(0.0, f64::max).sqrt()
-        }
-    };
-    Ok(if level > 0.0 { level } else { 1.0 })
 }
 
 fn predelay(response: &mut Response, seconds: f64) -> Result<()> {
