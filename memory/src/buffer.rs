@@ -1,6 +1,7 @@
 //! A fixed array of numbers in the pool.
 
-use crate::block::{self, Block, Contents};
+use crate::block::{self, Block};
+use crate::class::Contents;
 use crate::{OutOfMemory, Shared};
 use bytemuck::Pod;
 use std::marker::PhantomData;

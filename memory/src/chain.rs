@@ -1,8 +1,8 @@
 //! A lock-free pile of headers: added one by one, removed all at once, which rules out ABA.
 
-use crate::block::Header;
+use super::header::Header;
+use super::sync::AtomicPtr;
 use std::ptr::{NonNull, null_mut};
-use std::sync::atomic::AtomicPtr;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 pub(crate) struct Chain(AtomicPtr<Header>);

@@ -1,20 +1,31 @@
-//! Memory that the audio thread may take and give back.
+//! Memory and hand-over for real-time threads.
 //!
-//! One lock-free pool serves the whole process. A [`Housekeeper`] keeps it filled and runs
-//! the destructors that the audio thread must not. While none runs, as in a command-line
-//! program, the calling thread does both itself.
+//! One lock-free pool serves the whole process. A [`Housekeeper`] keeps it filled, gives back to the system what stays
+//! unused, and runs the destructors that the audio thread must not. While none runs, as in a command-line program, the
+//! calling thread fills the pool and runs the destructors itself.
 #![allow(unsafe_code)]
 
-mod arena;
 mod baton;
 mod block;
 mod buffer;
 mod chain;
+mod class;
+mod error;
+mod free_list;
+mod garbage;
+mod header;
 mod housekeeper;
+mod libraries;
 mod list;
 mod mailbox;
 mod pages;
+mod pool;
+mod reservation;
+mod sanitizer;
+mod segment;
 mod shared;
+mod sleepers;
+mod stock;
 mod strip;
 mod sync;
 
@@ -22,16 +33,16 @@ mod sync;
 mod tests;
 
 pub use baton::{Baton, Turn};
-pub use block::{Usage, usage};
 pub use buffer::Buffer;
-pub use housekeeper::{Housekeeper, collect, discard, top_up};
+pub use error::OutOfMemory;
+pub use garbage::collect;
+pub use housekeeper::{Housekeeper, discard, top_up};
+pub use libraries::load_code;
 pub use list::List;
 pub use mailbox::Mailbox;
 pub use pages::Pages;
+pub use pool::{Usage, usage};
+pub use reservation::Reservation;
 pub use shared::Shared;
+pub use sleepers::Sleepers;
 pub use strip::Strip;
-
-/// The pool is dry, or the system refused more memory.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("out of memory")]
-pub struct OutOfMemory;

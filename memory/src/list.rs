@@ -1,7 +1,8 @@
 //! A growable array in the pool.
 
 use crate::OutOfMemory;
-use crate::block::{Block, Contents};
+use crate::block::Block;
+use crate::class::Contents;
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 use std::ptr::NonNull;

@@ -1,14 +1,31 @@
 //! Messages from audio threads to a thread that may block.
 
 use crate::OutOfMemory;
-use crate::block::{self, Block, Header};
+use crate::block::{self, Block};
 use crate::chain::{Chain, Links};
+use crate::header::Header;
 use std::marker::PhantomData;
 
 /// An unbounded lock-free queue in the pool. Any thread may post, and any may drain.
+///
+/// The queues of crossbeam are bounded or take their memory from the system, so neither serves here.
+///
+/// It takes only what lives as long as its type says:
+///
+/// ```compile_fail,E0597
+/// use vep_memory::Mailbox;
+/// let mailbox: Mailbox<&'static str> = Mailbox::new();
+/// {
+///     let text = String::from("soon freed");
+///     let shorter: &Mailbox<&str> = &mailbox;
+///     shorter.post(&text).unwrap();
+/// }
+/// mailbox.drain().for_each(|text| println!("{text}"));
+/// ```
 pub struct Mailbox<T> {
     letters: Chain,
-    contents: PhantomData<T>,
+    /// Invariant, since it is written through a shared reference.
+    contents: PhantomData<(T, fn(T))>,
 }
 
 // SAFETY: values only move through the mailbox; no two threads ever see the same one.

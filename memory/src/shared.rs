@@ -1,12 +1,12 @@
 //! Reference counting that is safe to drop on the audio thread.
 
-use crate::block::{Block, Header, ON_HEAP};
-use crate::{OutOfMemory, housekeeper};
+use crate::block::Block;
+use crate::header::{Header, ON_HEAP};
+use crate::{OutOfMemory, garbage};
 use std::marker::PhantomData;
 use std::ops::Deref;
 use std::ptr::NonNull;
-use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use std::sync::atomic::fence;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// Like `Arc`, but no clone and no drop ever calls the system's allocator.
 pub struct Shared<T: ?Sized> {
@@ -42,7 +42,7 @@ impl<T: Send + Sync + 'static> Shared<T> {
             // SAFETY: the header is the first field of the box that was leaked below.
             drop(unsafe { Box::from_raw(header.cast::<Boxed<T>>().as_ptr()) });
         }
-        let boxed = Box::new(Boxed { header: Header::new(ON_HEAP, drop_box::<T>), value });
+        let boxed = Box::new(Boxed { header: Header::new(ON_HEAP, Some(drop_box::<T>)), value });
         let header = NonNull::from(Box::leak(boxed)).cast();
         // SAFETY: the new header has one owner, and `repr(C)` puts the value right behind it.
         unsafe { Self::from_parts(header, Header::payload(header)) }
@@ -58,17 +58,28 @@ impl<T: ?Sized> Shared<T> {
     }
 
     /// Another owner of the same value, which shows a part of it or a trait object.
-    pub fn project<U: ?Sized>(&self, part: impl for<'a> FnOnce(&'a T) -> &'a U) -> Shared<U> {
+    ///
+    /// The part's type may not borrow. If it did, a second projection could return anything that lives as long as that
+    /// borrow, and forget the lifetime:
+    ///
+    /// ```compile_fail
+    /// use vep_memory::Shared;
+    /// fn keep_for_good<'a>(text: &'a str) -> Shared<str> {
+    ///     let borrowing: Shared<[&'a str]> = Shared::on_heap(()).project(|()| &[][..]);
+    ///     borrowing.project(|_| text)
+    /// }
+    /// ```
+    pub fn project<U: ?Sized + 'static>(&self, part: impl for<'a> FnOnce(&'a T) -> &'a U) -> Shared<U> {
         let value = NonNull::from(part(self));
         self.header().projected.store(true, Relaxed);
-        self.header().owners.fetch_add(1, Relaxed);
+        self.header().add_owner();
         // SAFETY: the part is borrowed from the value, which `projected` keeps from changing.
         unsafe { Shared::from_parts(self.header, value) }
     }
 
     /// The value, if this is its only owner and it was never projected.
     pub fn get_mut(this: &mut Self) -> Option<&mut T> {
-        if this.header().owners.load(Acquire) != 1 || this.header().projected.load(Relaxed) {
+        if this.header().owners() != 1 || this.header().projected.load(Relaxed) {
             return None;
         }
         // SAFETY: nothing else refers to the value, and `this` is borrowed as long as the result.
@@ -77,7 +88,7 @@ impl<T: ?Sized> Shared<T> {
 
     /// How many owners the value has now.
     pub fn owners(this: &Self) -> usize {
-        this.header().owners.load(Acquire)
+        this.header().owners()
     }
 
     /// Whether both show the same value.
@@ -102,7 +113,7 @@ impl<T: ?Sized> Deref for Shared<T> {
 
 impl<T: ?Sized> Clone for Shared<T> {
     fn clone(&self) -> Self {
-        self.header().owners.fetch_add(1, Relaxed);
+        self.header().add_owner();
         // SAFETY: the count now includes the clone.
         unsafe { Self::from_parts(self.header, self.value) }
     }
@@ -110,14 +121,13 @@ impl<T: ?Sized> Clone for Shared<T> {
 
 impl<T: ?Sized> Drop for Shared<T> {
     fn drop(&mut self) {
-        if self.header().owners.fetch_sub(1, Release) != 1 {
+        if !self.header().remove_owner() {
             return;
         }
-        fence(Acquire);
         // SAFETY: this was the last owner, and every constructor requires `Send + 'static`.
         unsafe {
-            if self.header().class == ON_HEAP {
-                housekeeper::destroy_later(self.header);
+            if self.header().class.load(Relaxed) == ON_HEAP {
+                garbage::destroy_later(self.header);
             } else {
                 Header::destroy(self.header);
             }

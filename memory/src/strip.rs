@@ -1,6 +1,7 @@
 //! Samples that are only ever appended, so that workers can read the start while the end grows.
 
-use crate::block::{self, Block, Contents, Header};
+use crate::block::{self, Block};
+use crate::class::Contents;
 use crate::{OutOfMemory, Shared};
 use std::ops::Range;
 use std::ptr::NonNull;
@@ -20,8 +21,8 @@ unsafe impl Send for Strip {}
 impl Strip {
     /// An empty row with room for this many samples.
     pub fn with_capacity(capacity: usize) -> Result<Self, OutOfMemory> {
-        let header = Block::take(capacity * size_of::<f32>(), Contents::Numbers)?.into_header(block::free);
-        let start = Header::payload(header);
+        let block = Block::take(capacity.saturating_mul(size_of::<f32>()), Contents::Numbers)?;
+        let (start, header) = (block.payload(), block.into_header(block::free));
         // SAFETY: the header has one owner, and `get_mut` is never called on this one.
         let owner = unsafe { Shared::from_parts(header, NonNull::slice_from_raw_parts(start, 0)) };
         Ok(Self { owner, start, len: 0, capacity })

@@ -1,6 +1,7 @@
 //! The primitives of the hand-over, in loom's shape so that its model can run the same source.
 
-pub(crate) use std::sync::atomic::AtomicU8;
+pub(crate) use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicU8, AtomicU64, AtomicUsize, fence};
+pub(crate) use std::thread;
 
 pub(crate) struct UnsafeCell<T>(std::cell::UnsafeCell<T>);
 

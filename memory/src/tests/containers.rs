@@ -1,41 +1,6 @@
 use crate::*;
 use std::sync::Arc;
 
-/// The same source as the real baton, on loom's primitives.
-#[path = "."]
-#[allow(clippy::duplicate_mod)]
-mod model {
-    mod sync {
-        pub(super) use loom::cell::UnsafeCell;
-        pub(super) use loom::sync::atomic::AtomicU8;
-    }
-    pub(super) mod baton;
-}
-
-#[test]
-fn no_interleaving_lets_two_threads_reach_a_baton_or_loses_a_turn() {
-    use model::baton::{Baton, Turn};
-    loom::model(|| {
-        let baton = loom::sync::Arc::new(Baton::new(0));
-        let workers = [(); 2].map(|()| {
-            let baton = baton.clone();
-            loom::thread::spawn(move || {
-                let turn = baton.work(|turns| {
-                    *turns += 1;
-                    *turns == 2
-                });
-                i32::from(turn != Turn::Refused)
-            })
-        });
-        let early = baton.recall();
-        let turns: i32 = workers.map(|worker| worker.join().unwrap()).iter().sum();
-        assert!(!baton.is_held());
-        assert_eq!(baton.is_finished(), turns == 2);
-        let taken: Vec<i32> = early.into_iter().chain(baton.recall()).collect();
-        assert_eq!(taken, [turns]);
-    });
-}
-
 #[test]
 fn threads_never_get_the_same_block() {
     std::thread::scope(|scope| {
@@ -115,4 +80,51 @@ fn an_oversized_buffer_is_refused() {
     assert!(Buffer::<f32>::dirty(2 << 20).is_ok());
     assert!(Buffer::<f32>::dirty((2 << 20) + 1).is_err());
     assert!(Buffer::<f32>::dirty(usize::MAX).is_err());
+}
+
+#[test]
+fn a_stuck_chore_or_destructor_does_not_starve_the_pool() {
+    use std::sync::mpsc::{Receiver, Sender, channel};
+    struct Stuck(Sender<()>, Receiver<()>);
+    impl Stuck {
+        fn wait(&self) {
+            let _ = (self.0.send(()), self.1.recv());
+        }
+    }
+    impl Drop for Stuck {
+        fn drop(&mut self) {
+            self.wait();
+        }
+    }
+    let ((has_begun, begun), (first_gate, first), (second_gate, second)) = (channel(), channel(), channel());
+    let chore = Stuck(has_begun.clone(), first);
+    let housekeeper = Housekeeper::start(move || chore.wait()).unwrap();
+    // Dropped before the housekeeper, which waits for its threads.
+    let gates = [first_gate, second_gate];
+    discard(Stuck(has_begun, second));
+    assert_eq!(begun.iter().take(2).count(), 2);
+
+    let before = usage().resident_bytes;
+    let mut reservation = Reservation::default();
+    reservation.set(before + (32 << 20));
+    let has_grown = (0..60_000).any(|_| {
+        std::thread::sleep(std::time::Duration::from_millis(1));
+        usage().resident_bytes > before + (32 << 20)
+    });
+    assert!(has_grown);
+    drop((gates, housekeeper));
+}
+
+#[test]
+#[cfg(address_sanitizer)]
+fn the_sanitizer_sees_a_use_of_a_freed_block() {
+    if std::env::var_os("VEP_MISUSE").is_some() {
+        let dangling = Buffer::<u8>::zeroed(100).unwrap().as_ptr();
+        // SAFETY: none; the sanitizer ends the process here.
+        unsafe { dangling.read_volatile() };
+        return;
+    }
+    let mut child = std::process::Command::new(std::env::current_exe().unwrap());
+    let output = child.arg("the_sanitizer_sees").env("VEP_MISUSE", "1").output().unwrap();
+    assert!(String::from_utf8_lossy(&output.stderr).contains("use-after-poison"), "{output:?}");
 }
