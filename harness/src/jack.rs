@@ -9,7 +9,8 @@ use std::time::Duration;
 /// JACK allows eight servers on a machine, and takes a dead one's place back only for the same name. So all tests share
 /// a few names, guarded by lock files, and leave a place for the user's own server.
 const NAMES: usize = 7;
-const SHORTEST_PERIOD_FRAMES: usize = 512;
+/// Long enough for a busy machine.
+pub(crate) const PERIOD_FRAMES: usize = 512;
 const ANSWER_TIME: Duration = Duration::from_secs(20);
 
 pub(crate) struct Jack {
@@ -19,8 +20,7 @@ pub(crate) struct Jack {
 }
 
 impl Jack {
-    pub(crate) fn start(folder: &Path, sample_rate: u32, block_frames: usize) -> Self {
-        let period_frames = SHORTEST_PERIOD_FRAMES.next_multiple_of(block_frames);
+    pub(crate) fn start(folder: &Path, sample_rate: u32, period_frames: usize) -> Self {
         let mut console = String::from("every name is in use");
         let started = poll(3 * PATIENCE, || {
             let (name, lock) = claim_name()?;

@@ -245,7 +245,8 @@ fn start(options: &Options, folder: &Path) -> (Process, Port, Jack) {
     let mut console = Console::default();
     for _ in 0..BOOT_ATTEMPTS {
         let mut command = options.command(folder, 2);
-        let (jack, port) = (Jack::start(folder, options.sample_rate, options.block_frames), Port::free());
+        let period_frames = options.period_frames.next_multiple_of(options.block_frames);
+        let (jack, port) = (Jack::start(folder, options.sample_rate, period_frames), Port::free());
         command.args(["-u", &port.0.to_string(), "-B", "127.0.0.1", "-H", &jack.device()]);
         let mut process = Process::spawn(&mut command, folder.join("harness-server.log"));
         if process.wait_for_text(ready) {

@@ -15,6 +15,7 @@ pub struct Options {
     pub block_frames: usize,
     /// In hertz.
     pub sample_rate: u32,
+    pub(crate) period_frames: usize,
     pub(crate) timeout: Duration,
     with_vep: bool,
     plugin_folders: Vec<PathBuf>,
@@ -29,6 +30,7 @@ impl Default for Options {
             server: Server::from_environment(),
             block_frames: 64,
             sample_rate: 48_000,
+            period_frames: crate::jack::PERIOD_FRAMES,
             timeout: process::PATIENCE,
             with_vep: true,
             plugin_folders: Vec::new(),
@@ -48,6 +50,11 @@ impl Options {
     /// scsynth runs only powers of two.
     pub fn block_frames(self, block_frames: usize) -> Self {
         Self { block_frames, ..self }
+    }
+
+    /// Gives a live server JACK periods of this length, rounded up to whole blocks.
+    pub fn period_frames(self, period_frames: usize) -> Self {
+        Self { period_frames, ..self }
     }
 
     /// Runs at this rate, in hertz.

@@ -145,7 +145,7 @@ impl Sclang {
         if let Some((_, name)) = &display {
             command.env("DISPLAY", name).env("QT_QPA_PLATFORM", "xcb");
         }
-        let jack = self.live.then(|| Jack::start(folder, SAMPLE_RATE, 64));
+        let jack = self.live.then(|| Jack::start(folder, SAMPLE_RATE, crate::jack::PERIOD_FRAMES));
         if let Some(jack) = &jack {
             command.env("JACK_DEFAULT_SERVER", jack.name());
         }
