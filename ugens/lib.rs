@@ -21,6 +21,7 @@ impl Plugin for Vep {
     fn load(definitions: &mut Definitions) {
         let console = Console::outside_audio();
         std::panic::set_hook(Box::new(move |panic| console.print(format_args!("internal error: {panic}"))));
+        vep_memory::load_code();
         vep_engine::prepare();
         Server::renew_all(console);
         let chore = move || {

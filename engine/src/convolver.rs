@@ -6,10 +6,10 @@ use crate::plan::{Ladder, Plan, Shape};
 use crate::routing::{Routing, RoutingError};
 use crate::source::Source;
 use crate::stage::{Base, Context, Direct, Mix, Tail};
-use crate::tape::{Input, Tape, Time};
+use crate::tape::{CHUNK_FRAMES, Input, Tape, Time};
 use crate::target::{Target, Wired};
 use crate::workers::Workers;
-use vep_memory::{Buffer, List, OutOfMemory};
+use vep_memory::{Buffer, List, OutOfMemory, Reservation};
 
 /// Far enough from 0 that no window reaches back past it.
 const EPOCH: Time = 1 << 40;
@@ -47,6 +47,8 @@ pub struct Convolver {
     reach_frames: usize,
     /// The longest source that may still be sounding.
     ring_frames: usize,
+    /// For the spectra that a longer source would need at once.
+    reservation: Reservation,
     mended_input: bool,
     out_of_memory: bool,
 }
@@ -76,6 +78,7 @@ impl Convolver {
             output: Buffer::zeroed(setup.outputs * setup.grid.block_frames())?,
             reach_frames: 0,
             ring_frames: 0,
+            reservation: Reservation::default(),
             mended_input: false,
             out_of_memory: false,
             setup,
@@ -157,6 +160,9 @@ impl Convolver {
     /// # Errors
     /// If the pool ran dry. The block is silent and the history lost, but the next call may succeed.
     pub fn process(&mut self) -> Result<(), OutOfMemory> {
+        if (self.now as usize % CHUNK_FRAMES) < self.setup.grid.block_frames() {
+            self.reserve_for_longer_source();
+        }
         let result = if std::mem::take(&mut self.out_of_memory) {
             Err(OutOfMemory)
         } else if self.is_idle() {
@@ -236,6 +242,14 @@ impl Convolver {
             (Source::Taps(_), _) => Plan::new(grid, shape(source), Ladder::Best),
         };
         Ok(Wired { source: source.clone(), routing, plan })
+    }
+
+    /// A longer source turns all the input that is kept for it into spectra within one period, at two floats a frame.
+    #[cold]
+    fn reserve_for_longer_source(&mut self) {
+        let kept_frames = self.tapes.iter().map(|tape| tape.sounding_frames().min(self.reach_frames));
+        let unused_frames: usize = kept_frames.map(|frames| frames.saturating_sub(self.ring_frames)).sum();
+        self.reservation.set(unused_frames.saturating_mul(2 * size_of::<f32>()));
     }
 
     /// Gives up the stages. They are made again from the tapes, already at the target.

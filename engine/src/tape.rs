@@ -85,6 +85,11 @@ impl Tape {
         Ok(())
     }
 
+    /// From the oldest chunk that is kept to the newest that holds sound.
+    pub(crate) fn sounding_frames(&self) -> usize {
+        self.chunks.len() * CHUNK_FRAMES
+    }
+
     pub(crate) fn sound_end(&self) -> Time {
         self.sound_end
     }

@@ -4,14 +4,11 @@
 //! What any unit wants now comes before what any unit may want later.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::Ordering::SeqCst;
-use std::sync::atomic::{AtomicBool, fence};
-use std::sync::{Mutex, OnceLock, PoisonError};
-use std::thread::Thread;
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use vep_engine::OutOfMemory;
-use vep_memory::{Mailbox, Shared};
+use vep_memory::{Mailbox, Shared, Sleepers};
 
 use crate::cached::CachedResponse;
 use crate::forecast::{Motion, forecast};
@@ -24,12 +21,11 @@ const SWEEP: Duration = Duration::from_millis(50);
 static POSTED: Mailbox<Request> = Mailbox::new();
 static IN_PROGRESS: Mutex<Vec<Progress>> = Mutex::new(Vec::new());
 /// With two, a read that hangs on the disk does not hold up a miss.
-static LOADERS: [Loader; 2] = [const { Loader { thread: OnceLock::new(), idle: AtomicBool::new(false) } }; 2];
+const LOADERS: usize = 2;
 
-struct Loader {
-    thread: OnceLock<Thread>,
-    idle: AtomicBool,
-}
+static SLEEPERS: Sleepers = Sleepers::new();
+/// How many loaders run.
+static STARTED: Mutex<usize> = Mutex::new(0);
 
 /// Stands for a unit on one set. Its request ends when the unit drops it.
 pub(crate) type Ticket = Shared<u8>;
@@ -44,50 +40,37 @@ pub(crate) struct Request {
 }
 
 pub(crate) fn start() -> std::io::Result<()> {
-    let _one_at_a_time = IN_PROGRESS.lock().unwrap_or_else(PoisonError::into_inner);
-    for loader in LOADERS.iter().filter(|loader| loader.thread.get().is_none()) {
-        let spawned = std::thread::Builder::new().name("vep-loader".into()).spawn(|| loader.run())?;
-        loader.thread.get_or_init(|| spawned.thread().clone());
+    let mut started = STARTED.lock().unwrap_or_else(PoisonError::into_inner);
+    for number in *started..LOADERS {
+        std::thread::Builder::new().name("vep-loader".into()).spawn(move || run(number))?;
+        *started += 1;
     }
     Ok(())
 }
 
 pub(crate) fn post(request: Request) -> Result<(), OutOfMemory> {
     POSTED.post(request)?;
-    wake_one();
+    SLEEPERS.wake_one(LOADERS);
     Ok(())
 }
 
-fn wake_one() {
-    // Pairs with the fence in `run`: either the loader sees the request, or this sees it idle.
-    fence(SeqCst);
-    if let Some(thread) =
-        LOADERS.iter().find(|loader| loader.idle.swap(false, SeqCst)).and_then(|loader| loader.thread.get())
-    {
-        thread.unpark();
-    }
-}
-
-impl Loader {
-    fn run(&self) {
-        loop {
-            self.idle.store(true, SeqCst);
-            fence(SeqCst);
-            let mut open = IN_PROGRESS.lock().unwrap_or_else(PoisonError::into_inner);
-            take_requests(&mut open);
-            let (read, has_requests) = (next_read(&mut open), !open.is_empty());
-            drop(open);
-            match read {
-                Some(read) => {
-                    // A request that woke this thread meanwhile must not wait for the read.
-                    if !self.idle.swap(false, SeqCst) || read.is_urgent {
-                        wake_one();
-                    }
-                    read.run();
+fn run(number: usize) {
+    loop {
+        SLEEPERS.lie_down(number);
+        let mut open = IN_PROGRESS.lock().unwrap_or_else(PoisonError::into_inner);
+        take_requests(&mut open);
+        let (read, has_requests) = (next_read(&mut open), !open.is_empty());
+        drop(open);
+        match read {
+            Some(read) => {
+                // A request that woke this thread meanwhile must not wait for the read.
+                if SLEEPERS.get_up(number) || read.is_urgent {
+                    SLEEPERS.wake_one(LOADERS);
                 }
-                None if has_requests => std::thread::park_timeout(SWEEP),
-                None => std::thread::park(),
+                read.run();
             }
+            None if has_requests => std::thread::park_timeout(SWEEP),
+            None => std::thread::park(),
         }
     }
 }

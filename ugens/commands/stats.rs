@@ -23,5 +23,6 @@ pub(super) fn run(request: &mut Request) -> Result<Fields> {
         .with("takenBack", workers.taken_back)
         .with("late", workers.late)
         .with("missedBlocks", server.monitor().missed_blocks())
-        .with("coldStarts", server.monitor().cold_starts()))
+        .with("coldStarts", server.monitor().cold_starts())
+        .with("coldMemory", pool.cold_bytes))
 }

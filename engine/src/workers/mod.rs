@@ -15,10 +15,10 @@ use clock::Clock;
 use pool::Pool;
 use queue::{Posted, Queue};
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
-use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU64, AtomicUsize, fence};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU64, AtomicUsize};
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
-use vep_memory::{Baton, OutOfMemory, Shared};
+use vep_memory::{Baton, OutOfMemory, Shared, Sleepers};
 
 /// Memory traffic limits a large load before this many cores do.
 const MAX_DEFAULT_THREADS: usize = 8;
@@ -64,8 +64,7 @@ impl Workers {
             active: AtomicUsize::new(0),
             automatic: AtomicBool::new(true),
             stopped: AtomicBool::new(false),
-            parked: AtomicU64::new(0),
-            threads: [const { OnceLock::new() }; MAX_THREADS],
+            sleepers: Sleepers::new(),
             joins: Mutex::default(),
             audio_priority: AtomicI32::new(priority::UNKNOWN),
             finished: AtomicU64::new(0),
@@ -91,7 +90,6 @@ impl Workers {
             let join = std::thread::Builder::new()
                 .name(format!("vep-worker-{index}"))
                 .spawn(move || thread::run(&pool, index))?;
-            self.0.threads[index].get_or_init(|| join.thread().clone());
             joins.push(join);
         }
         self.0.automatic.store(threads.is_none(), Relaxed);
@@ -160,15 +158,7 @@ impl Workers {
         let baton = Shared::in_pool(Baton::new(piece))?;
         pool.queue
             .post(Posted { deadline: pool.clock.now_frames() + frames_to_deadline as u64, baton: baton.clone() })?;
-        // Pairs with the fence of a thread that parks: it sees the piece, or we see its bit.
-        fence(SeqCst);
-        let index = pool.parked.load(Relaxed).trailing_zeros() as usize;
-        if index < pool.active.load(Relaxed)
-            && pool.parked.fetch_and(!(1 << index), Relaxed) & (1 << index) != 0
-            && let Some(thread) = pool.threads[index].get()
-        {
-            thread.unpark();
-        }
+        pool.sleepers.wake_one(pool.active.load(Relaxed));
         Ok(Ticket(baton))
     }
 

@@ -2,9 +2,10 @@
 
 use super::clock::Clock;
 use super::queue::Queue;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU64, AtomicUsize};
-use std::sync::{Mutex, OnceLock};
-use std::thread::{JoinHandle, Thread};
+use std::thread::JoinHandle;
+use vep_memory::Sleepers;
 
 /// The most worker threads.
 pub const MAX_THREADS: usize = 64;
@@ -17,9 +18,7 @@ pub(super) struct Pool {
     /// Whether light loads stay on the audio thread.
     pub(super) automatic: AtomicBool,
     pub(super) stopped: AtomicBool,
-    /// One bit for each thread that sleeps until it is woken.
-    pub(super) parked: AtomicU64,
-    pub(super) threads: [OnceLock<Thread>; MAX_THREADS],
+    pub(super) sleepers: Sleepers,
     pub(super) joins: Mutex<Vec<JoinHandle<()>>>,
     pub(super) audio_priority: AtomicI32,
     pub(super) finished: AtomicU64,

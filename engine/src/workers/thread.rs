@@ -7,7 +7,6 @@ use crate::piece::Piece;
 use crate::vector::FlushToZero;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
-use std::sync::atomic::fence;
 use std::time::{Duration, Instant};
 use vep_memory::{Shared, Turn};
 
@@ -85,11 +84,9 @@ fn take_turn(piece: &mut Piece) -> bool {
 }
 
 fn sleep_until_posted(pool: &Pool, index: usize) {
-    pool.parked.fetch_or(1 << index, Relaxed);
-    // Pairs with the fence in `post`.
-    fence(SeqCst);
+    pool.sleepers.lie_down(index);
     if !pool.queue.has_arrivals() {
         std::thread::park();
     }
-    pool.parked.fetch_and(!(1 << index), Relaxed);
+    pool.sleepers.get_up(index);
 }

@@ -9,10 +9,18 @@ fn workers(threads: Option<usize>) -> Workers {
     workers
 }
 
-/// Lets the workers run even when the machine has no core to spare.
-fn pause(frame: usize) {
-    if frame.is_multiple_of(1024) {
-        std::thread::sleep(Duration::from_micros(200));
+/// Plays until a worker has had its turn, however the system schedules it: each repeat leaves the workers more time.
+fn repeat_until(has_happened: impl Fn() -> bool, mut play: impl FnMut(&dyn Fn(usize))) {
+    for pause in (0..).map(|doublings| Duration::from_micros(50 << doublings)) {
+        assert!(pause < Duration::from_secs(1), "the workers never take part");
+        play(&|frame| {
+            if frame.is_multiple_of(1024) && !has_happened() {
+                std::thread::sleep(pause);
+            }
+        });
+        if has_happened() {
+            break;
+        }
     }
 }
 
@@ -23,17 +31,24 @@ fn output_is_the_same_to_the_bit_with_any_number_of_workers() {
     input.iter_mut().flat_map(|channel| &mut channel[..90_000]).for_each(|sample| *sample *= 1e-36);
     let sources =
         [kernel(grid, &noises(2, 6, 100_000)), taps(&noises(3, 6, 30_000)), kernel(grid, &noises(4, 6, 200_000))];
-    let render = |workers: Option<&Workers>, stop_at: usize| {
+    let render = |workers: Option<&Workers>, stop_at: usize, pause: &dyn Fn(usize)| {
         play(Setup { workers: workers.cloned(), ..setup(grid, 3, 2) }, &input, |frame, player| {
             pause(frame);
             player.set_source(Some(&sources[frame / 100_000]), crossfade(5_000)).unwrap();
             workers.filter(|_| frame == stop_at).inspect(|workers| workers.stop());
         })
     };
-    let alone = render(None, 0);
+    let alone = render(None, 0, &|_| {});
     for (threads, stop_at) in [(0, usize::MAX), (1, usize::MAX), (4, usize::MAX), (2, 256_000)] {
         let workers = workers(Some(threads));
-        assert!(render(Some(&workers), stop_at) == alone, "{threads} threads");
+        let has_happened = || threads == 0 || workers.stats().finished > 0;
+        let check = |stop_at, pause: &dyn Fn(usize)| {
+            assert!(render(Some(&workers), stop_at, pause) == alone, "{threads} threads");
+        };
+        repeat_until(has_happened, |pause| check(usize::MAX, pause));
+        if stop_at < usize::MAX {
+            check(stop_at, &|_| {});
+        }
         assert_eq!(workers.stats().finished > 0, threads > 0);
         workers.stop();
     }
@@ -48,8 +63,7 @@ fn by_default_a_light_load_wakes_nobody_and_a_heavy_one_does() {
         play(
             Setup { workers: Some(workers.clone()), ..setup(grid, side, side) },
             &noises(2, side, 100_000),
-            |frame, player| {
-                pause(frame);
+            |_, player| {
                 player.set_source(Some(&source), crossfade(0)).unwrap();
             },
         );
@@ -88,22 +102,23 @@ fn a_stalled_worker_is_counted_and_changes_no_bit() {
     let gate = Arc::new((Mutex::new(false), Condvar::new()));
     let stalling = || Source::from_taps(Stalling { taps: response[0].clone(), gate: gate.clone() }).unwrap();
     let workers = workers(Some(1));
-    let render = |workers: Option<Workers>| {
-        play(Setup { workers: workers.clone(), ..setup(grid, 1, 1) }, &input, |frame, player| {
+    let render = |workers: Option<&Workers>, pause: &dyn Fn(usize)| {
+        *gate.0.lock().unwrap() = false;
+        play(Setup { workers: workers.cloned(), ..setup(grid, 1, 1) }, &input, |frame, player| {
             pause(frame);
             if frame.is_multiple_of(64_000) {
                 player.set_source(Some(&stalling()), crossfade(100)).unwrap();
             }
             // The worker comes back long after its piece was redone.
-            if frame == 512_000 && workers.is_some() {
+            if frame == 512_000 {
                 *gate.0.lock().unwrap() = true;
                 gate.1.notify_all();
             }
         })
     };
-    let output = render(Some(workers.clone()));
-    assert!(workers.stats().late > 0 && workers.stats().taken_back > 0);
-    assert!(output == render(None));
-    assert_exact(&output[0], &convolve(&input[0], &response[0]), "stalled");
+    let alone = render(None, &|_| {});
+    assert_exact(&alone[0], &convolve(&input[0], &response[0]), "alone");
+    repeat_until(|| workers.stats().late > 0, |pause| assert!(render(Some(&workers), pause) == alone));
+    assert!(workers.stats().taken_back > 0);
     workers.stop();
 }
