@@ -13,6 +13,7 @@ use clap::builder::PossibleValuesParser;
 use report::Report;
 use sections::SECTIONS;
 use std::path::PathBuf;
+use std::time::Instant;
 use vep_engine::{FlushToZero, Housekeeper, Isa};
 
 /// Measures VEP beside its peers, and prints Markdown. Run it on a quiet machine.
@@ -24,6 +25,12 @@ struct Arguments {
     /// Where to write the plots.
     #[arg(long, default_value = "target/bench")]
     plots: PathBuf,
+    /// Of the sections that have cases, runs only those whose row begins with one of these texts. Writes no plots.
+    #[arg(long = "case", value_name = "TEXT")]
+    cases: Vec<String>,
+    /// Takes a quarter of the rounds, for a first look.
+    #[arg(long)]
+    brief: bool,
 }
 
 fn main() -> Result<()> {
@@ -33,16 +40,21 @@ fn main() -> Result<()> {
     // As in the plugin, where it puts the pool on huge pages. Its time counts as ours.
     let _housekeeper = Housekeeper::start(|| {})?;
     let _flush = FlushToZero::new();
-    let mut report = Report::new(arguments.plots);
+    if arguments.brief {
+        timing::be_brief();
+    }
+    let mut report = Report::new(arguments.plots, arguments.cases);
     report.text(format!("48 kHz, block 64, {}. Times are microseconds per block unless marked.", Isa::best().name()));
     let mut failures = 0;
     for section in SECTIONS {
         if arguments.sections.is_empty() || arguments.sections.iter().any(|name| name == section.name) {
             report.text(format!("## {}", section.title));
+            let start = Instant::now();
             if let Err(error) = (section.run)(&mut report) {
                 report.text(format!("**Failed:** {error:#}"));
                 failures += 1;
             }
+            eprintln!("({} took {:.0} s)\n", section.name, start.elapsed().as_secs_f64());
         }
     }
     report.print_targets();

@@ -6,12 +6,23 @@ use std::path::PathBuf;
 pub struct Report {
     /// Where sections put their plots.
     pub plot_folder: PathBuf,
+    /// Empty for all.
+    cases: Vec<String>,
     targets: Vec<[String; 4]>,
 }
 
 impl Report {
-    pub fn new(plot_folder: PathBuf) -> Self {
-        Self { plot_folder, targets: Vec::new() }
+    pub fn new(plot_folder: PathBuf, cases: Vec<String>) -> Self {
+        Self { plot_folder, cases, targets: Vec::new() }
+    }
+
+    /// Whether to run the case whose row begins so.
+    pub fn wants(&self, row: &str) -> bool {
+        self.wants_all() || self.cases.iter().any(|case| row.starts_with(case))
+    }
+
+    pub fn wants_all(&self) -> bool {
+        self.cases.is_empty()
     }
 
     pub fn text(&self, text: impl Display) {

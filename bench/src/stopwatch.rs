@@ -1,9 +1,12 @@
 //! Times UGens inside an offline scsynth, between two UGens that read the clock.
 
-use crate::timing::{BLOCK_FRAMES, PASS_BLOCKS, PASSES, Profile};
+use crate::timing::{BLOCK_FRAMES, PASS_BLOCKS, PASSES, Profile, rounds};
 use anyhow::{Result, ensure};
 use tempfile::TempDir;
-use vep_harness::{Options, Score, Server, Signal, SynthDef, plugin};
+use vep_harness::{INPUT_BUS, Options, Score, Server, Signal, SynthDef, plugin};
+
+/// Where timed synths may put their sound, since the first buses carry the times.
+pub const UNHEARD_BUS: usize = 8;
 
 pub struct Stopwatch {
     folder: TempDir,
@@ -29,9 +32,24 @@ impl Stopwatch {
         Ok(stopwatch)
     }
 
-    /// With a real-time pool that `PartConv` cannot exhaust.
+    /// With a real-time pool that `PartConv` cannot exhaust, and room for a crowd of synths.
+    pub fn options(&self) -> Options {
+        Options::default().server(Server::Scsynth).plugins(self.folder.path()).arguments(["-m", "524288", "-n", "8192"])
+    }
+
     pub fn score(&self) -> Score {
-        Score::new(Options::default().server(Server::Scsynth).plugins(self.folder.path()).arguments(["-m", "262144"]))
+        Score::new(self.options())
+    }
+
+    /// Two synths that time all nodes between them. The first puts noise on the two channels of the input.
+    pub fn brackets() -> [SynthDef; 2] {
+        let (mut start, mut stop) = (SynthDef::new("start"), SynthDef::new("stop"));
+        let noise = [(); 2].map(|()| start.ar("WhiteNoise", Vec::new(), 1)[0]);
+        start.output_at(INPUT_BUS, noise.to_vec());
+        start.ar("BenchStart", Vec::new(), 0);
+        let times = stop.ar("BenchStop", Vec::new(), 2);
+        stop.output(times);
+        [start, stop]
     }
 
     /// A synth that times the UGens which `subject` adds. It gives them noise.
@@ -66,7 +84,7 @@ impl Stopwatch {
     /// on the machine does not fall on one alone.
     pub fn compare<const COUNT: usize>(&self, scores: [(&Score, usize); COUNT]) -> Result<[Profile; COUNT]> {
         let mut times = [const { Vec::new() }; COUNT];
-        for _ in 0..PASSES {
+        for _ in 0..rounds(PASSES) {
             for ((score, taps), times) in scores.iter().zip(&mut times) {
                 times.extend(self.profile(score, *taps)?.0);
             }

@@ -12,9 +12,12 @@ pub fn run(report: &mut Report) -> Result<()> {
     let stopwatch = Stopwatch::new()?;
     let mut rows = Vec::new();
     for (taps, other_taps) in [(8_192, 8_192), (131_072, 131_072), (480_000, 480_000), (131_072, 48_000)] {
+        let name = format!("{} and {} taps", count(taps), count(other_taps));
+        if !report.wants(&name) {
+            continue;
+        }
         let [steady, fading] = [None, Some(other_taps)].map(|other_taps| exchanges(&stopwatch, taps, other_taps));
         let [steady, fading] = stopwatch.compare([(&steady, taps), (&fading, taps)])?;
-        let name = format!("{} and {} taps", count(taps), count(other_taps));
         report.at_most(
             format!("Worst block with fades over that without, {name}"),
             fading.worst() / steady.worst(),
@@ -22,8 +25,10 @@ pub fn run(report: &mut Report) -> Result<()> {
         );
         rows.push([name, figure(steady.worst()), figure(fading.worst())]);
     }
-    report.table(&["Kernels, in scsynth", "Worst block without a fade", "With fades there and back"], rows);
-    loading(report, &stopwatch);
+    report.table(&["Kernels, in scsynth, warm", "Worst block without a fade", "With fades there and back"], rows);
+    if report.wants("Loading") {
+        loading(report, &stopwatch);
+    }
     Ok(())
 }
 

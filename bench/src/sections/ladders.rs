@@ -9,7 +9,7 @@ use vep_engine::{Ladder, Plan};
 pub fn run(report: &mut Report) -> Result<()> {
     let mut rows = Vec::new();
     for taps in [8_192, 32_768, 65_536, 131_072] {
-        let binaural = Matrix { inputs: 1, outputs: 2, taps };
+        let binaural = Matrix::new(1, 2, taps);
         let [uniform, kersten, best] = cpu_per_block([
             &mut Ours::new(binaural, Ladder::Uniform)?,
             &mut Ours::new(binaural, Ladder::Doubling { largest: 8192 })?,

@@ -1,16 +1,18 @@
 //! One file for each question that the benchmark answers.
 
 mod binaural;
+mod blocks;
 mod cross;
+mod crowds;
 mod exchange;
-mod floor;
 mod installation;
 mod ladders;
 mod large_sets;
+mod live;
 mod matrices;
 mod mono;
+mod morph;
 mod render;
-mod scaling;
 mod server;
 mod threads;
 
@@ -24,15 +26,17 @@ pub struct Section {
 
 pub const SECTIONS: &[Section] = &[
     Section { name: "mono", title: "One channel", run: mono::run },
+    Section { name: "blocks", title: "Other block sizes", run: blocks::run },
     Section { name: "server", title: "In scsynth", run: server::run },
     Section { name: "matrices", title: "Matrices", run: matrices::run },
     Section { name: "ladders", title: "Ladders", run: ladders::run },
-    Section { name: "floor", title: "Distance to the bare arithmetic", run: floor::run },
-    Section { name: "scaling", title: "Longer kernels and more units", run: scaling::run },
+    Section { name: "crowds", title: "Many units", run: crowds::run },
+    Section { name: "live", title: "Live", run: live::run },
     Section { name: "threads", title: "Workers", run: threads::run },
     Section { name: "exchange", title: "Exchange and loading", run: exchange::run },
     Section { name: "cross", title: "Two live signals", run: cross::run },
     Section { name: "binaural", title: "Binaural sources", run: binaural::run },
+    Section { name: "morph", title: "Morphing", run: morph::run },
     Section { name: "large-sets", title: "Sets larger than memory", run: large_sets::run },
     Section { name: "installation", title: "A scored installation", run: installation::run },
     Section { name: "render", title: "Rendering a file", run: render::run },

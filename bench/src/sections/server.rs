@@ -1,7 +1,7 @@
 //! `VEPConvolution` beside `PartConv`, inside scsynth.
 
 use super::mono::LENGTHS;
-use crate::plot;
+use crate::plot::{Axis, Chart};
 use crate::report::{Report, count, figure};
 use crate::stopwatch::Stopwatch;
 use crate::subjects::noise;
@@ -11,38 +11,40 @@ use std::path::Path;
 use vep_harness::{OscMessage, Score, SynthDef, msg, signals, vep};
 
 const PLOTTED_TAPS: usize = 131_072;
+const PLOTTED_BLOCKS: usize = 512;
 
 pub fn run(report: &mut Report) -> Result<()> {
     let stopwatch = Stopwatch::new()?;
     let mut rows = Vec::new();
+    let mut chart = Chart::new("The time of each block in scsynth, 131,072 taps", Axis::Linear("block"), "µs");
     for taps in LENGTHS {
+        if !report.wants(&count(taps)) {
+            continue;
+        }
         let mut score = with_kernel(&stopwatch, taps);
         score.play(&convolution(), 1000, &[]);
-        let [short, long] = [256, 2048].map(|fft_size| part_conv(&stopwatch, taps, fft_size));
+        let cheapest_size = cheapest_fft_size(&stopwatch, taps)?;
+        let [short, long, cheapest] = [256, 2048, cheapest_size].map(|fft_size| part_conv(&stopwatch, taps, fft_size));
         // PartConv's work does not depend on how much input it has had.
-        let profiles = stopwatch.compare([(&score, taps), (&short, 0), (&long, 0)])?;
-        let names = ["VEPConvolution", "PartConv, fftsize 256", "PartConv, fftsize 2048"].map(String::from);
-        let lines: Vec<_> = names.into_iter().zip(profiles).collect();
-        let cells = lines.iter().map(|(_, blocks)| format!("{} / {}", figure(blocks.mean()), figure(blocks.worst())));
-        rows.push([count(taps)].into_iter().chain(cells).collect::<Vec<_>>());
+        let profiles = stopwatch.compare([(&score, taps), (&short, 0), (&long, 0), (&cheapest, 0)])?;
+        let cells = profiles.iter().map(|blocks| format!("{} / {}", figure(blocks.mean()), figure(blocks.worst())));
+        let delay = count(cheapest_size / 2 - BLOCK_FRAMES);
+        rows.push([count(taps)].into_iter().chain(cells).chain([delay]).collect::<Vec<_>>());
         if taps == PLOTTED_TAPS {
-            let ours = &lines[0].1;
-            report.at_least(
-                "PartConv's CPU at fftsize 256 over ours, 131,072 taps",
-                lines[1].1.mean() / ours.mean(),
-                50.0,
-            );
-            report.at_most("Worst block over the mean in scsynth, 131,072 taps", ours.worst() / ours.mean(), 3.0);
-            let mut svg = String::new();
-            plot::block_times(&mut svg, "Time of each block in scsynth: 131,072 taps, block 64", &lines)?;
-            std::fs::write(report.plot_folder.join("block-times.svg"), svg)?;
+            let [ours, short, ..] = &profiles;
+            report.at_least("PartConv's CPU at fftsize 256 over ours, 131,072 taps", short.mean() / ours.mean(), 50.0);
+            report.at_most("Worst block over the mean in scsynth, 131,072 taps", ours.worst() / ours.mean(), 2.2);
+            for (name, blocks) in
+                ["VEPConvolution", "PartConv, fftsize 256", "PartConv, fftsize 2048"].iter().zip(profiles)
+            {
+                (0..PLOTTED_BLOCKS).for_each(|block| chart.add(name, block as f64, blocks.0[block]));
+            }
         }
     }
-    report.text("Mean / worst block, with no workers.");
-    report.table(
-        &["Taps", "VEPConvolution, no delay", "PartConv 256, 64 frames late", "PartConv 2048, 960 frames late"],
-        rows,
-    );
+    report.text("CPU / worst block, warm. `PartConv` is late by half its fftsize, less a block.");
+    let header = ["Taps", "VEPConvolution, no delay", "PartConv 256, 64 frames late", "PartConv 2048, 960 frames late"];
+    report.table(&[&header[..], &["PartConv at its cheapest", "Frames late then"]].concat(), rows);
+    chart.publish(report, "block-times.svg")?;
     let starts = [1, 480_000, 2_880_000].map(|taps| start_of_a_unit(&stopwatch, taps));
     report.table(&["Taps", "Constructor", "First block"], starts.into_iter().collect::<Result<Vec<_>>>()?);
     Ok(())
@@ -81,6 +83,17 @@ fn part_conv(stopwatch: &Stopwatch, taps: usize, fft_size: usize) -> Score {
     let def = Stopwatch::around("part-conv", |def, noise| drop(def.ar("PartConv", signals![noise, fft_size, 10], 1)));
     score.play(&def, 1000, &[]);
     score
+}
+
+fn cheapest_fft_size(stopwatch: &Stopwatch, taps: usize) -> Result<usize> {
+    let mut best = (f64::INFINITY, 0);
+    for fft_size in [2048, 4096, 8192, 16_384, 32_768] {
+        let cpu = stopwatch.profile(&part_conv(stopwatch, taps, fft_size), 0)?.mean();
+        if cpu < best.0 {
+            best = (cpu, fft_size);
+        }
+    }
+    Ok(best.1)
 }
 
 /// Medians over synths that live for one block each.

@@ -2,26 +2,31 @@
 
 use crate::report::{Report, figure};
 use crate::subjects::{Matrix, Ours};
-use crate::timing::{BLOCK_MICROS, Subject, median, micros, process_cpu_time, time, warm_up};
+use crate::timing::{self, BLOCK_MICROS, Subject, median, micros, process_cpu_time, time, warm_up};
 use anyhow::Result;
 use std::time::{Duration, Instant};
-use vep_engine::{Ladder, Workers};
+use vep_engine::Pace;
 
 const UNITS: usize = 32;
 /// The pool judges the pace over 512 blocks.
 const SETTLE_BLOCKS: usize = 1024;
-const MEASURED_BLOCKS: usize = 1024;
-const ROUNDS: usize = 5;
+const MEASURED_BLOCKS: usize = 512;
+const ROUNDS: usize = 3;
 
 pub fn run(report: &mut Report) -> Result<()> {
-    let workers = Workers::new();
-    let mut units = Ours::units(Matrix::mono(131_072), UNITS, Ladder::Best, Some(workers.clone()))?;
+    let mut units = Ours::with_own_kernels(Matrix::mono(131_072), UNITS)?;
+    let workers = units.workers.clone();
     warm_up(&mut units);
+    units.pace = Pace::Live;
     let mut rows = Vec::new();
     for buffer_blocks in [1, 4, 16] {
+        let frames = 64 * buffer_blocks;
+        if !report.wants(&frames.to_string()) {
+            continue;
+        }
         pace(&mut units, buffer_blocks, SETTLE_BLOCKS);
         let mut rounds = Vec::new();
-        for _ in 0..ROUNDS {
+        for _ in 0..timing::rounds(ROUNDS) {
             let mut with_threads = |threads| {
                 workers.set_threads(Some(threads))?;
                 pace(&mut units, buffer_blocks, SETTLE_BLOCKS / 4);
@@ -31,7 +36,6 @@ pub fn run(report: &mut Report) -> Result<()> {
         }
         let figures = [0, 1, 2, 3].map(|column| median(rounds.iter().map(|round| round[column])));
         let [audio_alone, cpu_alone, audio, cpu] = figures;
-        let frames = 64 * buffer_blocks;
         if buffer_blocks == 1 {
             report.at_most("Audio thread's time with one worker over that without", audio / audio_alone, 0.45);
             report.at_most("CPU in all with one worker over that without", cpu / cpu_alone, 1.25);
@@ -40,7 +44,9 @@ pub fn run(report: &mut Report) -> Result<()> {
     }
     let stats = workers.stats();
     workers.stop();
-    report.text(format!("{UNITS} units of 131,072 taps; medians of {ROUNDS} rounds."));
+    report.text(format!(
+        "{UNITS} units of 131,072 taps at the pace of a sound card, so with cold caches; medians of {ROUNDS} rounds."
+    ));
     report.table(
         &["Sound card's buffer", "No worker: audio thread", "CPU in all", "One worker: audio thread", "CPU in all"],
         rows,

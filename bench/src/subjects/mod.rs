@@ -10,6 +10,8 @@ pub use zita::Zita;
 
 use crate::timing::BLOCK_FRAMES;
 
+const LOOP_FRAMES: usize = 1024;
+
 pub fn noise(seed: u64, frames: usize) -> Vec<f32> {
     let mut random = fastrand::Rng::with_seed(seed);
     (0..frames).map(|_| random.f32() - 0.5).collect()
@@ -21,11 +23,16 @@ pub struct Matrix {
     pub inputs: usize,
     pub outputs: usize,
     pub taps: usize,
+    pub block_frames: usize,
 }
 
 impl Matrix {
+    pub const fn new(inputs: usize, outputs: usize, taps: usize) -> Self {
+        Self { inputs, outputs, taps, block_frames: BLOCK_FRAMES }
+    }
+
     pub const fn mono(taps: usize) -> Self {
-        Self { inputs: 1, outputs: 1, taps }
+        Self::new(1, 1, taps)
     }
 
     pub fn response(&self, seed: u64) -> Vec<Vec<f32>> {
@@ -41,7 +48,7 @@ pub struct Noise {
 
 impl Noise {
     pub fn new() -> Self {
-        Self { samples: noise(1, 16 * BLOCK_FRAMES), next: 0 }
+        Self { samples: noise(1, LOOP_FRAMES), next: 0 }
     }
 
     pub fn scale(&mut self, gain: f32) {
@@ -49,7 +56,12 @@ impl Noise {
     }
 
     pub fn block(&mut self) -> &[f32] {
-        self.next = (self.next + 1) % 16;
-        &self.samples[self.next * BLOCK_FRAMES..][..BLOCK_FRAMES]
+        self.take(BLOCK_FRAMES)
+    }
+
+    /// `frames` is a power of two, and the same in every call.
+    pub fn take(&mut self, frames: usize) -> &[f32] {
+        self.next = (self.next + frames) % LOOP_FRAMES;
+        &self.samples[self.next..][..frames]
     }
 }

@@ -1,7 +1,7 @@
-//! The `fft-convolver` crate's two-stage convolver, with the tail size that it chooses.
+//! The `fft-convolver` crate's two-stage convolver.
 
 use super::{Matrix, Noise};
-use crate::timing::{BLOCK_FRAMES, Subject};
+use crate::timing::{BLOCK_FRAMES, Subject, at_its_best};
 use anyhow::Result;
 use fft_convolver::TwoStageFFTConvolver;
 
@@ -13,9 +13,16 @@ pub struct TwoStage {
 }
 
 impl TwoStage {
-    pub fn new(taps: usize) -> Result<Self> {
+    /// With the size of the second stage that suits `taps` best.
+    pub fn best(taps: usize) -> Result<Self> {
+        // Two stages balance near the geometric mean of the block and the length.
+        let balanced = (taps * BLOCK_FRAMES).isqrt().next_power_of_two();
+        at_its_best([balanced, balanced / 2, 2 * balanced, balanced / 4].map(|size| Self::new(taps, size)))
+    }
+
+    fn new(taps: usize, tail_size: usize) -> Result<Self> {
         let mut convolver = TwoStageFFTConvolver::default();
-        convolver.init_default(BLOCK_FRAMES, &Matrix::mono(taps).response(0)[0])?;
+        convolver.init(BLOCK_FRAMES, tail_size, &Matrix::mono(taps).response(0)[0])?;
         Ok(Self { convolver, taps, noise: Noise::new(), output: [0.0; BLOCK_FRAMES] })
     }
 }

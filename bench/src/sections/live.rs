@@ -1,0 +1,129 @@
+//! Stereo rooms in a live scsynth, where each block begins with cold caches and the machine interrupts.
+
+use super::server::prepare_part_conv;
+use crate::report::{Report, count, figure};
+use crate::stopwatch::{Stopwatch, UNHEARD_BUS};
+use crate::subjects::noise;
+use crate::timing::{BLOCK_FRAMES, BLOCK_MICROS, median, percentile, rounds};
+use anyhow::Result;
+use vep_harness::{GROUP, LiveServer, SynthDef, msg, signals, vep};
+
+const TAPS: usize = 144_000;
+const UNITS: usize = 32;
+/// Of the period, which is one block.
+const ALLOWED_SHARE: f64 = 0.7;
+const TABLE_BLOCKS: usize = 5_000;
+/// The fewest blocks of which two may be beyond the 99.9th percentile.
+const SEARCH_BLOCKS: usize = 2_001;
+const MOST_TRIES: usize = 5;
+const ROOMS: i32 = 900;
+const FIRST_NODE: i32 = 2000;
+
+/// A server that times its rooms, a synth each.
+struct Stage {
+    server: LiveServer,
+    room: SynthDef,
+    units: usize,
+    /// How long a new room takes to reach its full load.
+    warm_up_frames: usize,
+}
+
+struct Blocks {
+    median: f64,
+    /// The 99.9th percentile.
+    slow: f64,
+    late: usize,
+}
+
+pub fn run(report: &mut Report) -> Result<()> {
+    let stopwatch = Stopwatch::new()?;
+    let table_blocks = TABLE_BLOCKS * rounds(4) / 4;
+    let row = |name: &str, blocks: &Blocks, most: String| {
+        [name.into(), figure(blocks.median), figure(blocks.slow), blocks.late.to_string(), most]
+    };
+    let mut rows = Vec::new();
+    for fft_size in [None, Some(2048), Some(256)] {
+        let name = fft_size.map_or("VEPConvolution".into(), |size| format!("PartConv, fftsize {size}"));
+        if !report.wants(&name) {
+            continue;
+        }
+        let mut stage = Stage::boot(&stopwatch, fft_size);
+        let idle = fft_size.is_none().then(|| stage.time(0, table_blocks));
+        let blocks = stage.time(UNITS, table_blocks);
+        if let Some(idle) = idle {
+            let own = blocks.slow - (idle.slow - idle.median);
+            report.at_most(format!("Live 99.9th percentile over the median, {UNITS} units"), own / blocks.median, 3.0);
+            rows.push(row("An idle graph", &idle, String::new()));
+        }
+        rows.push(row(&name, &blocks, count(stage.most_units(&blocks))));
+    }
+    report.text(format!(
+        "{UNITS} synths with a stereo room of 3 s, cold, over {} blocks with no workers. JACK's period is one block, and \
+         a block is late if it takes longer than that. The last column is the largest count that was run with its 99.9th \
+         percentile inside 70% of the period.",
+        count(table_blocks)
+    ));
+    report.table(&["Convolver", "Median", "99.9th percentile", "Late blocks", "Most rooms"], rows);
+    Ok(())
+}
+
+impl Stage {
+    /// With `PartConv` if there is an FFT size.
+    fn boot(stopwatch: &Stopwatch, fft_size: Option<usize>) -> Self {
+        let mut server = LiveServer::boot(stopwatch.options().period_frames(BLOCK_FRAMES));
+        let (mut room, channels) = (SynthDef::new("room"), [1, 2].map(|seed| noise(seed, TAPS)));
+        let dry = room.input(2);
+        let wet = if let Some(fft_size) = fft_size {
+            let mut side = |side: usize| {
+                let path = server.wav(&format!("{side}.wav"), &channels[side..=side]);
+                prepare_part_conv(2 * side, &path, TAPS, fft_size).into_iter().for_each(|it| drop(server.ask(it)));
+                room.ar("PartConv", signals![dry[side], fft_size, 2 * side], 1)[0]
+            };
+            vec![side(0), side(1)]
+        } else {
+            server.ask(vep!("threads", 0));
+            server.ask(vep!("read", 1, server.wav("room.wav", &channels)));
+            room.ar("VEPConvolution", signals![1, 0.05, 0, 0, 0, dry], 2)
+        };
+        room.output_at(UNHEARD_BUS, wet);
+        let [start, stop] = Stopwatch::brackets();
+        [&start, &stop, &room].into_iter().for_each(|def| drop(server.ask(def.receive())));
+        server.send_bundle([start.synth(1000, &[]), msg!("/g_new", ROOMS, 1, GROUP), stop.synth(1001, &[])]);
+        Self { server, room, units: 0, warm_up_frames: if fft_size.is_some() { 4096 } else { TAPS } }
+    }
+
+    fn time(&mut self, units: usize, blocks: usize) -> Blocks {
+        for unit in units.min(self.units)..units.max(self.units) {
+            let node = FIRST_NODE + unit as i32;
+            self.server.send(if unit < units { self.room.synth_in(ROOMS, node, &[]) } else { msg!("/n_free", node) });
+            if unit % 16 == 15 {
+                self.server.sync();
+            }
+        }
+        self.server.run_for(if units > self.units { self.warm_up_frames } else { 16_384 });
+        self.units = units;
+        let take = self.server.record(&[], 1, blocks * BLOCK_FRAMES, []);
+        let micros = self.server.finish(take).remove(0);
+        let micros = || micros.iter().step_by(BLOCK_FRAMES).map(|&time| f64::from(time));
+        let late = micros().filter(|&time| time > BLOCK_MICROS).count();
+        Blocks { median: median(micros()), slow: percentile(micros(), 99.9), late }
+    }
+
+    /// Starts from the count whose median would fill the allowance, and takes rooms away until they fit.
+    fn most_units(&mut self, known: &Blocks) -> usize {
+        let allowed = ALLOWED_SHARE * BLOCK_MICROS;
+        let mut most = if known.slow <= allowed { self.units } else { 0 };
+        let mut units = (self.units as f64 * allowed / known.median) as usize;
+        for _ in 0..rounds(MOST_TRIES) {
+            if units <= most {
+                break;
+            }
+            let slow = self.time(units, SEARCH_BLOCKS).slow;
+            if slow <= allowed {
+                most = units;
+            }
+            units = ((units as f64 * (allowed / slow).clamp(0.7, 0.95)) as usize).min(units - 1);
+        }
+        most
+    }
+}
