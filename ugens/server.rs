@@ -6,6 +6,7 @@ use sc_bindings::{PerWorld, World};
 use std::sync::atomic::AtomicUsize;
 use std::sync::{Arc, Once};
 use vep_engine::Workers;
+use vep_memory::AudioStack;
 use vep_space::Monitor;
 
 static SERVERS: PerWorld<Server> = PerWorld::new();
@@ -17,6 +18,7 @@ pub(crate) struct Server {
     pub units: AtomicUsize,
     /// Numbers the units, so that those that start together do not peak together.
     pub next_phase: AtomicUsize,
+    pub audio_stack: AudioStack,
     registry: Registry,
     /// Where its sets report damage and count misses.
     monitor: Arc<Monitor>,
@@ -30,6 +32,7 @@ impl Server {
             workers: Workers::new(),
             units: AtomicUsize::new(0),
             next_phase: AtomicUsize::new(0),
+            audio_stack: AudioStack::default(),
             registry: Registry::default(),
             monitor: Arc::new(Monitor::new(move |line| console.print(line))),
             workers_started: Once::new(),

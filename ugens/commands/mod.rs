@@ -117,6 +117,7 @@ impl Command for Outcome {
     fn receive(world: World) {
         if let Some(server) = Server::of(world) {
             server.published.pending_commands.fetch_add(1, Relaxed);
+            server.audio_stack.note();
         }
     }
 
@@ -124,6 +125,8 @@ impl Command for Outcome {
         // What units reported earlier is then on the console by the time of the reply.
         let console = Console::in_command(buffers);
         print_reports(console);
+        // A command comes before any sound, and runs beside the audio thread.
+        Server::of(world).inspect(|server| server.audio_stack.load());
         let subject = Subject::of(arguments);
         let mut change = None;
         let result = run(world, buffers, arguments, subject, &mut change);

@@ -10,6 +10,7 @@ mod ladders;
 mod large_sets;
 mod live;
 mod matrices;
+mod memory;
 mod mono;
 mod morph;
 mod render;
@@ -34,6 +35,7 @@ pub const SECTIONS: &[Section] = &[
     Section { name: "live", title: "Live", run: live::run },
     Section { name: "threads", title: "Workers", run: threads::run },
     Section { name: "exchange", title: "Exchange and loading", run: exchange::run },
+    Section { name: "memory", title: "Memory", run: memory::run },
     Section { name: "cross", title: "Two live signals", run: cross::run },
     Section { name: "binaural", title: "Binaural sources", run: binaural::run },
     Section { name: "morph", title: "Morphing", run: morph::run },

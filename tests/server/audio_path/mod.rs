@@ -1,16 +1,17 @@
-//! The audio thread never allocates or frees system memory, locks, touches a file or prints.
+//! The audio thread never allocates or frees system memory, locks, touches a file, prints or meets a page fault.
 //!
 //! To cover another UGen or command, put it through its paces in a call of [`assert_real_time_safe`].
 #![cfg(all(target_os = "linux", target_env = "gnu"))]
 
 mod convolution;
 mod cross;
+mod faults;
 mod room;
 mod sets;
 mod storm;
 
 use std::collections::BTreeSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use vep_harness::{Console, LiveServer, Options, Server, SynthDef, plugin, signals};
 
 const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/server/audio_path");
@@ -18,23 +19,41 @@ const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/server/audio_
 /// Boots a server under watch.c, runs `exercise`, quits, and gives the console.
 #[track_caller]
 pub fn assert_real_time_safe(options: Options, exercise: impl FnOnce(&mut LiveServer)) -> Console {
-    let console = watch(options, exercise);
+    let console = watch(options, |server, _| exercise(server));
     let calls = forbidden_calls(&console);
     assert!(calls.is_empty(), "the audio thread called {calls:?}:\n{console}");
     console
 }
 
+/// The count of page faults in the audio callback so far.
+struct Faults(PathBuf);
+
+impl Faults {
+    fn during(&self, server: &mut LiveServer, exercise: impl FnOnce(&mut LiveServer)) -> u64 {
+        let count = |server: &mut LiveServer| {
+            // The second reply is made in a later callback than all that came before the first.
+            (0..2).for_each(|_| drop(server.sync()));
+            u64::from_ne_bytes(std::fs::read(&self.0).unwrap().try_into().unwrap())
+        };
+        let before = count(server);
+        exercise(server);
+        count(server) - before
+    }
+}
+
 #[track_caller]
-fn watch(mut options: Options, exercise: impl FnOnce(&mut LiveServer)) -> Console {
+fn watch(mut options: Options, exercise: impl FnOnce(&mut LiveServer, &Faults)) -> Console {
     let folder = tempfile::tempdir().unwrap();
     let library = plugin::compile(&Path::new(FIXTURES).join("watch.c"), folder.path());
     if options.server == Server::Supernova {
         // Only JACK's thread is watched.
         options = options.arguments(["-T", "1"]);
     }
-    let mut server = LiveServer::boot(options.variable("LD_PRELOAD", library));
+    let faults = Faults(folder.path().join("faults"));
+    std::fs::write(&faults.0, [0; 8]).unwrap();
+    let mut server = LiveServer::boot(options.variable("LD_PRELOAD", library).variable("WATCH_FAULTS", &faults.0));
     server.wait_for_console("audio path is watched");
-    exercise(&mut server);
+    exercise(&mut server, &faults);
     server.sync();
     server.quit()
 }
@@ -48,12 +67,15 @@ fn the_watch_catches_an_offender() {
     let folder = tempfile::tempdir().unwrap();
     plugin::compile(&Path::new(FIXTURES).join("VEPOffender.cpp"), folder.path());
     let options = Options::default().server(Server::Scsynth).without_vep().plugins(folder.path());
-    let console = watch(options, |server| {
+    let console = watch(options, |server, faults| {
         let mut def = SynthDef::new("offender");
         def.ar("VEPOffender", signals![], 1);
         server.ask(def.receive());
-        server.send(def.synth(1000, &[]));
-        server.wait_for_end(1000);
+        let count = faults.during(server, |server| {
+            server.send(def.synth(1000, &[]));
+            server.wait_for_end(1000);
+        });
+        assert!(count >= 500, "{count} page faults");
     });
     let calls = forbidden_calls(&console);
     for name in ["malloc", "free", "pthread_mutex_lock", "fopen", "printf"] {

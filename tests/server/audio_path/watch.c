@@ -1,12 +1,16 @@
 /* Preloaded into a live server. Prints a line for each forbidden call that JACK's process callback makes while a
- * library whose name starts with "VEP" is on the stack.
+ * library whose name starts with "VEP" is on the stack. Also counts the page faults in that callback, whoever causes
+ * them, in the 64-bit word of the file that WATCH_FAULTS names.
  *
  * Arguments are passed on as six machine words, which serves every function here on x86-64 and AArch64. */
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <execinfo.h>
 #include <linux/futex.h>
+#include <stdint.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/syscall.h>
 
 #define WORDS long a, long b, long c, long d, long e, long f
@@ -21,6 +25,8 @@ typedef int (*Callback)(unsigned frames, void *data);
 static __thread int watching __attribute__((tls_model("initial-exec")));
 static Callback server_callback;
 static Function real_write;
+static Function real_pwrite;
+static long faults_file;
 
 static void say(const char *text) {
     real_write(2, (long)text, strlen(text), 0, 0, 0);
@@ -87,15 +93,27 @@ FORBID(stat) FORBID(stat64) FORBID(statx) FORBID(read) FORBID(pread) FORBID(prea
 FORBID(write) FORBID(writev) FORBID(fwrite) FORBID(fflush) FORBID(puts) FORBID(fputs)
 FORBID(vprintf) FORBID(vfprintf) FORBID(__vprintf_chk) FORBID(__vfprintf_chk)
 
+static long faults_of_this_thread(void) {
+    struct rusage usage;
+    getrusage(RUSAGE_THREAD, &usage);
+    return usage.ru_minflt + usage.ru_majflt;
+}
+
 static int watched_callback(unsigned frames, void *data) {
     static int has_begun;
     if (!has_begun) {
         has_begun = 1;
         say("\naudio path is watched\n");
     }
+    static uint64_t faults;
+    long before = faults_of_this_thread();
     watching = 1;
     int result = server_callback(frames, data);
     watching = 0;
+    long new_faults = faults_of_this_thread() - before;
+    faults += new_faults;
+    if (new_faults > 0)
+        real_pwrite(faults_file, (long)&faults, sizeof faults, 0, 0, 0);
     return result;
 }
 
@@ -105,6 +123,8 @@ int jack_set_process_callback(void *client, Callback callback, void *data) {
     /* The first call loads the unwinder. */
     backtrace(&frame, 1);
     real_write = (Function)dlsym(RTLD_NEXT, "write");
+    real_pwrite = (Function)dlsym(RTLD_NEXT, "pwrite");
+    faults_file = watch_open((long)getenv("WATCH_FAULTS"), 1 /* O_WRONLY */, 0, 0, 0, 0);
     server_callback = callback;
     return real(client, watched_callback, data);
 }
