@@ -2,7 +2,7 @@
 
 use vep_engine::{Grid, Kernel, Route};
 use vep_memory::Shared;
-use vep_responses::{Error, Findings, Response, loudness_db, set_loudness_db};
+use vep_responses::{Error, Findings, Response, for_one_input, loudness_db, set_loudness_db};
 use vep_space::SetStore;
 
 /// Cloning and dropping one are fit for the audio thread.
@@ -27,7 +27,7 @@ impl Resource {
 
     pub fn memory_bytes(&self) -> usize {
         match self {
-            Self::Kernel(loaded) => loaded.kernel.memory_bytes(),
+            Self::Kernel(loaded) => loaded.joined.iter().chain([&loaded.kernel]).map(|it| it.memory_bytes()).sum(),
             Self::Set { store, .. } => store.figures().memory_bytes,
         }
     }
@@ -51,6 +51,8 @@ impl Resource {
 #[derive(Clone)]
 pub(crate) struct LoadedKernel {
     pub kernel: Shared<Kernel>,
+    /// True stereo for a single input, which counts as being on both sides.
+    joined: Option<Shared<Kernel>>,
     pub sample_rate: f64,
     pub source_rate: f64,
     pub onset_frames: usize,
@@ -64,7 +66,10 @@ impl LoadedKernel {
     pub fn new(response: &Response, findings: &Findings, block_frames: usize) -> vep_responses::Result<Self> {
         let route = |&vep_responses::Route { input, output, channel }| Route { input, output, channel };
         let routes: Option<Vec<Route>> = response.routes.as_ref().map(|routes| routes.iter().map(route).collect());
+        let join =
+            |channels: Vec<Vec<f32>>| Kernel::new(Grid::new(block_frames), &channels, None).map_err(Error::invalid);
         Ok(Self {
+            joined: for_one_input(response, findings)?.map(join).transpose()?.map(Shared::on_heap),
             kernel: Shared::on_heap(
                 Kernel::new(Grid::new(block_frames), &response.channels, routes.as_deref()).map_err(Error::invalid)?,
             ),
@@ -74,6 +79,11 @@ impl LoadedKernel {
             loudness_db: loudness_db(response)?,
             facts: Shared::on_heap(findings.facts.clone()),
         })
+    }
+
+    /// What a unit with so many inputs and outputs plays.
+    pub fn for_unit(self, inputs: usize, outputs: usize) -> Shared<Kernel> {
+        self.joined.filter(|_| (inputs, outputs) == (1, 2)).unwrap_or(self.kernel)
     }
 
     /// One channel, back in the time domain.

@@ -123,10 +123,15 @@ impl SynthDef {
         self.unit(class, Rate::Control, inputs, outputs)
     }
 
+    /// Sets the special index of the unit that was added last.
+    pub fn special_index(&mut self, index: usize) {
+        self.units.last_mut().expect("there is a unit").special_index = index;
+    }
+
     /// A synth argument at control rate.
     pub fn control(&mut self, name: &str, default: f32) -> Signal {
         let signal = self.kr("Control", Vec::new(), 1)[0];
-        self.units.last_mut().expect("a unit was just added").special_index = self.controls.len();
+        self.special_index(self.controls.len());
         self.controls.push((name.into(), default));
         signal
     }

@@ -28,7 +28,7 @@ pub use generate::{GenerateOptions, generate};
 pub use load::{Loaded, load, load_described, load_files, load_interleaved, load_samples, load_samples_described};
 pub use options::{Layout, LoadOptions, Normalize, SetOptions};
 pub use paths::expand_home;
-pub use shape::{check_set_keys, loudness_db, set_loudness_db};
+pub use shape::{check_set_keys, for_one_input, loudness_db, set_loudness_db};
 pub use vep_acoustics::{analysis, measure};
 pub use vep_samples::{Error, Findings, Note, Resampler, Response, Result, Route, Value, limits};
 pub use vep_space::SetKind;

@@ -48,7 +48,7 @@ impl Error {
     /// Blames a file for what the system said, in plain words where it can.
     pub fn io(path: &Path, error: &io::Error) -> Self {
         match error.kind() {
-            io::ErrorKind::NotFound => Self::file(path, "no such file or folder"),
+            io::ErrorKind::NotFound => Self::file(path, format_args!("no such file or folder{}", searched(path))),
             io::ErrorKind::PermissionDenied => Self::file(path, "permission denied"),
             _ => Self::file(path, error),
         }
@@ -61,6 +61,17 @@ impl Error {
             Self::Invalid(cause) => Self::file(path, cause),
             named => named,
         }
+    }
+}
+
+/// Where a missing file was looked for, if its path does not show that.
+fn searched(path: &Path) -> String {
+    let whole = std::path::absolute(path).unwrap_or_default();
+    let first_missing = whole.ancestors().skip(1).take_while(|folder| !folder.is_dir()).last();
+    match (first_missing, whole.parent()) {
+        (Some(folder), _) => format!("; there is no folder {}", folder.display()),
+        (None, Some(folder)) if path.is_relative() => format!(" in {}", folder.display()),
+        _ => String::new(),
     }
 }
 

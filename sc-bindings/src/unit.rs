@@ -75,6 +75,20 @@ impl<'a> Unit<'a> {
         self.fields().mNumInputs as usize
     }
 
+    /// A number that the SynthDef gives the unit besides its inputs; usually 0.
+    pub fn special_index(&self) -> usize {
+        self.fields().mSpecialIndex.max(0) as usize
+    }
+
+    /// Whether the server's buffer of this number holds samples.
+    pub fn has_buffer(&self, number: usize) -> bool {
+        // SAFETY: a world outlives its units, and the number is in range. Buffers are replaced only between blocks.
+        unsafe {
+            let world = self.fields().mWorld;
+            number < (*world).mNumSndBufs as usize && !(*(*world).mSndBufs.add(number)).data.is_null()
+        }
+    }
+
     /// How many outputs it has.
     #[inline]
     pub fn outputs(&self) -> usize {

@@ -1,25 +1,27 @@
 //! A convolver that follows a direction or an index through a set.
 
-use vep_engine::{Convolver, Fade, OutOfMemory, Setup, Source, Taps};
+use vep_engine::{Convolver, Curve, Fade, OutOfMemory, Setup, Source, Taps};
 
 use crate::blend::{Aligner, Part, Parts};
 use crate::geometry::{Terms, only};
 use crate::glide::Glide;
 use crate::seeker::{Seeker, Timing};
 use crate::set::Location;
-use crate::{Aim, Fault, Pose, SetHandle, SphericalHead};
+use crate::{Aim, Fault, Pose, SetHandle, SphericalHead, equal_power};
 
 /// A convolver, and when it may change.
 struct GlidingConvolver {
     convolver: Convolver,
     glide: Glide,
+    /// Of blends.
+    curve: Curve,
 }
 
 impl GlidingConvolver {
-    fn fade_to(&mut self, taps: impl Taps + 'static, fade_frames: usize) -> Result<(), Fault> {
-        self.convolver.set_source(Some(&Source::from_taps(taps)?), Fade::linear(fade_frames))?;
+    fn fade_to(&mut self, taps: impl Taps + 'static, fade: Fade) -> Result<(), Fault> {
+        self.convolver.set_source(Some(&Source::from_taps(taps)?), fade)?;
         // While there is nothing to hear the change is immediate, and the next need not wait.
-        self.glide.begin_fade(if self.convolver.is_idle() { 0 } else { fade_frames });
+        self.glide.begin_fade(if self.convolver.is_idle() { 0 } else { fade.frames });
         Ok(())
     }
 }
@@ -69,11 +71,14 @@ impl Following {
         &mut self,
         gliding: &mut GlidingConvolver,
         location: Location,
-        parts: Parts,
+        mut parts: Parts,
         fade_frames: usize,
     ) -> Result<(), Fault> {
         if self.terms != location.terms {
-            gliding.fade_to(self.seeker.set.blend(location.axis, parts, &mut self.aligner), fade_frames)?;
+            parts.iter_mut().for_each(|part| part.term.weight = equal_power::gain(gliding.curve, part.term.weight));
+            let curve = equal_power::fade_curve(gliding.curve, &self.terms, &location.terms);
+            let blend = self.seeker.set.blend(location.axis, parts, &mut self.aligner);
+            gliding.fade_to(blend, Fade { frames: fade_frames, curve })?;
             self.terms = location.terms;
         }
         Ok(())
@@ -95,13 +100,21 @@ impl Renderer {
     /// It is silent until told what to play.
     pub fn new(setup: Setup, timing: Timing) -> Result<Self, OutOfMemory> {
         let glide = Glide::new(setup.grid.block_frames(), timing.sample_rate, setup.phase);
-        let gliding = GlidingConvolver { convolver: Convolver::new(setup)?, glide };
+        let gliding = GlidingConvolver { convolver: Convolver::new(setup)?, glide, curve: Curve::Linear };
         Ok(Self { gliding, timing, following: None, plays_spherical_head: false, aim: Aim::Index(0.0) })
     }
 
     /// The convolver that plays.
     pub fn convolver(&self) -> &Convolver {
         &self.gliding.convolver
+    }
+
+    /// How blends of indices weigh their entries.
+    #[inline]
+    pub(crate) fn set_curve(&mut self, curve: Curve) {
+        if std::mem::replace(&mut self.gliding.curve, curve) != curve {
+            self.following = None;
+        }
     }
 
     /// Fades out what plays.
@@ -121,8 +134,10 @@ impl Renderer {
         };
         if let Some(fade_frames) = due {
             self.following = None;
-            self.gliding
-                .fade_to(SphericalHead::new(self.timing.sample_rate).taps(pose.source_from_head()), fade_frames)?;
+            self.gliding.fade_to(
+                SphericalHead::new(self.timing.sample_rate).taps(pose.source_from_head()),
+                Fade::linear(fade_frames),
+            )?;
             (self.plays_spherical_head, self.aim) = (true, aim);
         }
         Ok(())

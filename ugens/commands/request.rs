@@ -6,6 +6,7 @@ use crate::console::Console;
 use crate::registry::{Id, MAX_ID, Snapshot};
 use crate::resource::{LoadedKernel, Resource};
 use crate::server::Control;
+use crate::units::BUFFER_HINT;
 use sc_bindings::{Argument, Arguments, Buffer, Buffers, World};
 use std::collections::VecDeque;
 use std::fmt::Display;
@@ -134,7 +135,10 @@ impl<'a> Request<'a> {
 /// The ids.
 impl Request<'_> {
     pub fn resource(&self, id: Id) -> Result<Resource> {
-        self.server.registry().get(id).ok_or_else(|| format!("nothing is loaded under id {id}").into())
+        self.server.registry().get(id).ok_or_else(|| match self.buffers.get(id as usize) {
+            Ok(_) => format!("nothing is loaded under id {id}, {BUFFER_HINT}").into(),
+            Err(_) => format!("nothing is loaded under id {id}").into(),
+        })
     }
 
     pub fn kernel(&self, id: Id) -> Result<LoadedKernel> {

@@ -67,7 +67,9 @@ impl Convolution {
         let curve = if unit.control(EQUAL_POWER) > 0.0 { Curve::EqualPower } else { Curve::Linear };
         let fade = Fade { frames: frames_of(unit, FADE_TIME), curve };
         let (id, source) = match change {
-            Change::Play(id, loaded) => (id, Some(Source::Kernel(loaded.kernel))),
+            Change::Play(id, loaded) => {
+                (id, Some(Source::Kernel(loaded.for_unit(unit.inputs() - FIRST_SIGNAL, unit.outputs()))))
+            }
             Change::Silence => (0, None),
         };
         let result = self.player.set_source(source.as_ref(), Exchange { fade, ring_out: unit.control(RING_OUT) > 0.0 });

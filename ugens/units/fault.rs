@@ -2,13 +2,18 @@
 
 use vep_engine::{OutOfMemory, RoutingError};
 
+/// Follows an id that holds nothing.
+pub(crate) const BUFFER_HINT: &str = "which is the number of a buffer; make a kernel of it with VEPKernel.fromBuffer";
+
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
 pub(crate) enum Fault {
     #[error("no {wanted} is loaded under id {id}; the unit will play it once there is one")]
     UnknownId { wanted: &'static str, id: f32 },
+    #[error("no {wanted} is loaded under id {id}, {}", BUFFER_HINT)]
+    BufferNumber { wanted: &'static str, id: f32 },
     #[error("id {id} holds a {found}, not a {wanted}")]
     WrongKind { wanted: &'static str, found: &'static str, id: f32 },
-    #[error("{kind} {id} {}", misfit(.counts))]
+    #[error("{kind} {id} {}", misfit(.kind, .counts))]
     Routing { kind: &'static str, id: u32, counts: RoutingError },
     #[error("set {id} has indices but no directions; open it with a pattern that names them, or play it with VEPMorph")]
     NoDirections { id: u32 },
@@ -28,13 +33,18 @@ impl From<OutOfMemory> for Fault {
     }
 }
 
-fn misfit(counts: &RoutingError) -> String {
+fn misfit(kind: &str, counts: &RoutingError) -> String {
     let way = |inputs, outputs| format!("from {} to {}", counted(inputs, "input"), counted(outputs, "output"));
     let wanted = way(counts.inputs, counts.outputs);
     match counts.own {
         Some((inputs, outputs)) => format!(
             "has its own routes {}, and none of them leads {wanted}; add inputs or raise numChannels",
             way(inputs, outputs)
+        ),
+        None if kind == "kernel" && counts.channels > 2 && counts.inputs <= 2 && counts.outputs == 2 => format!(
+            "has {}, which cannot lead {wanted}; if it is a room, load it with the key stereo 1, in sclang \
+             options: (stereo: true), or else change the inputs or numChannels",
+            counted(counts.channels, "channel")
         ),
         None => format!(
             "has {}, which cannot lead {wanted}; use one with {} (inputs times outputs), or change the inputs or \

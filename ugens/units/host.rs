@@ -37,6 +37,8 @@ pub(super) struct Host {
     /// Blocks for which the unit still expects its first sound.
     patience: usize,
     reported: ArrayVec<Fault, MAX_FAULTS>,
+    /// A fault of the id input, until the end of the block.
+    id_fault: Option<Fault>,
     /// A block for an input that is not at audio rate.
     held: Option<Buffer<f32>>,
 }
@@ -61,6 +63,11 @@ impl Host {
         if !self.reported.is_full() && !self.reported.contains(&fault) && reports::post(self.name, fault) {
             self.reported.push(fault);
         }
+    }
+
+    /// As `report`. It will also tell if an id that holds nothing is the number of a buffer.
+    pub fn report_id(&mut self, fault: Fault) {
+        self.id_fault = Some(fault);
     }
 
     /// Sets the done flag once the voice has ended. Call it in every block.
@@ -118,7 +125,8 @@ impl<C: Convolving> UGen for Hosted<C> {
         let is_parallel_score = sc_bindings::SERVER == "supernova" && !unit.world().is_real_time();
         let phase = if is_parallel_score { 0 } else { server.next_phase.fetch_add(1, Relaxed) };
         let patience = (FIRST_SOUND_SECONDS * unit.world().sample_rate()) as usize / unit.world().block_frames();
-        let host = Host { server, name: C::NAME, phase, patience, reported: ArrayVec::new(), held: None };
+        let host =
+            Host { server, name: C::NAME, phase, patience, reported: ArrayVec::new(), id_fault: None, held: None };
         Some(Self { host, ugen: None })
     }
 
@@ -135,6 +143,12 @@ impl<C: Convolving> UGen for Hosted<C> {
             Some(ugen) => ugen.next(&mut self.host, unit),
             None => C::new(&mut self.host, unit).and_then(|ugen| self.ugen.insert(ugen).next(&mut self.host, unit)),
         };
+        if let Some(fault) = self.host.id_fault.take() {
+            self.host.report(match fault {
+                Fault::UnknownId { wanted, id } if unit.has_buffer(id as usize) => Fault::BufferNumber { wanted, id },
+                other => other,
+            });
+        }
         if let Err(fault) = result {
             self.host.report(fault);
             unit.clear_outputs();

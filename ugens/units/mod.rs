@@ -12,6 +12,7 @@ mod set_player;
 mod transient;
 mod watch;
 
+pub(crate) use fault::BUFFER_HINT;
 use fault::Fault;
 pub(crate) use reports::print_faults;
 

@@ -38,6 +38,21 @@ impl SetWatch {
         self.set.as_ref()
     }
 
+    /// Whether a command that is under way may yet bring the set.
+    pub fn is_waiting(&self) -> bool {
+        self.watch.is_waiting()
+    }
+
+    /// A set that does not suit the unit is reported and dropped, so that what played before fades out.
+    pub fn give_up(&mut self, host: &mut Host, fault: vep_space::Fault) -> Result<(), Fault> {
+        match self.blame(fault) {
+            Fault::OutOfMemory => return Err(Fault::OutOfMemory),
+            fault => host.report(fault),
+        }
+        self.set = None;
+        Ok(())
+    }
+
     pub fn blame(&self, fault: vep_space::Fault) -> Fault {
         match fault {
             vep_space::Fault::NoDirections => Fault::NoDirections { id: self.id },
@@ -71,22 +86,13 @@ impl SetPlayer {
         self.renderer.play_spherical_head(pose, fade_frames).map_err(|fault| self.watch.blame(fault))
     }
 
-    /// A set that does not suit the unit is reported and dropped, so that what played before fades out.
     #[inline]
     pub fn play_set(&mut self, host: &mut Host, aim: Aim, fade_frames: usize) -> Result<(), Fault> {
         let Some(set) = self.watch.set() else {
             self.renderer.play_silence(fade_frames);
             return Ok(());
         };
-        match self.renderer.play_set(set, aim, fade_frames).map_err(|fault| self.watch.blame(fault)) {
-            Ok(()) => {}
-            Err(Fault::OutOfMemory) => return Err(Fault::OutOfMemory),
-            Err(fault) => {
-                host.report(fault);
-                self.watch.set = None;
-            }
-        }
-        Ok(())
+        self.renderer.play_set(set, aim, fade_frames).or_else(|fault| self.watch.give_up(host, fault))
     }
 
     #[inline]
@@ -106,7 +112,7 @@ impl SetPlayer {
             is_idle: convolver.is_idle(),
             has_heard_sound: convolver.has_heard_sound(),
             has_response: convolver.source().is_some(),
-            is_waiting: self.watch.watch.is_waiting(),
+            is_waiting: self.watch.is_waiting(),
         };
         host.mark_end(unit, self.signals.clone(), activity);
         Ok(())

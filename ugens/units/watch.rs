@@ -40,7 +40,7 @@ impl<T> Watch<T> {
         if let Some(fault) = self.unreported
             && host.server.published.pending_commands.load(Relaxed) == 0
         {
-            host.report(fault);
+            host.report_id(fault);
             self.unreported = None;
         }
         change

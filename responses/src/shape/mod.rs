@@ -12,6 +12,7 @@ use level::Gauge;
 pub use level::loudness_db;
 pub(crate) use set_level::Levelled;
 pub use set_level::{check_set_keys, set_loudness_db};
+pub use stereo::for_one_input;
 use vep_acoustics::room::{Wish, retime};
 
 use crate::{Findings, LoadOptions, Resampler, Response, Result, limits};

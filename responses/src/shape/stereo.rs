@@ -1,6 +1,6 @@
 //! `stereo 1`: makes any room a kernel of two inputs and two outputs.
 
-use vep_samples::{Findings, Response, Result, Route, limits, refuse};
+use vep_samples::{Findings, Response, Result, Route, edit, limits, refuse};
 
 use super::b_format::{Likeness, Order};
 use crate::options::{Layout, LoadOptions};
@@ -60,6 +60,12 @@ pub(super) fn apply(response: &mut Response, options: &LoadOptions, findings: &m
         findings.remark("only the first two channels are used; channels picks others, and layout can name B-format");
     }
     Ok(())
+}
+
+/// If a response is known to be true stereo: the two channels that a single signal, fed to both its inputs, meets.
+pub fn for_one_input(response: &Response, findings: &Findings) -> Result<Option<Vec<Vec<f32>>>> {
+    let is_known = findings.facts.iter().any(|(key, value)| *key == "layout" && value == Reading::TrueStereo.name());
+    (is_known && response.routes.is_none()).then(|| edit::join_inputs(&response.channels)).transpose()
 }
 
 /// Leaves two channels, or four for true stereo. `layout` is what the key or the file's header says.

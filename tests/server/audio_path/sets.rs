@@ -2,6 +2,7 @@
 
 use super::assert_real_time_safe;
 use crate::sets::morph::morph;
+use crate::sets::morph_switches::switched_morph;
 use crate::sets::{binaural, grid, noise_ears, source_set, with_memory};
 use vep_harness::{GROUP, Options, SynthDef, msg, noise, peak, signals, vep};
 
@@ -18,7 +19,7 @@ fn units_move_miss_change_sets_and_end() {
         let mut preload = SynthDef::new("preload");
         let inputs = signals![preload.control("set", 2.0), 0, 0, preload.control("yaw", 0.0), 0, 0];
         preload.kr("VEPPreload", inputs, 1);
-        let defs = [binaural(), morph(1, 2), preload];
+        let defs = [binaural(), morph(1, 2), switched_morph(2), preload];
         defs.iter().for_each(|def| drop(server.ask(def.receive())));
 
         let synths = defs.iter().map(|def| def.synth(-1, &[("set", 2.0), ("azimuth", 180.0)]));
@@ -34,6 +35,10 @@ fn units_move_miss_change_sets_and_end() {
                 47 * turn,
                 "index",
                 3.3 * turn as f32,
+                "ringOut",
+                turn % 5,
+                "equalPower",
+                turn % 2,
                 "interpolate",
                 turn % 3
             ));

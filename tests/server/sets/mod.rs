@@ -7,6 +7,7 @@ mod damage;
 mod directions;
 mod interpolation;
 pub mod morph;
+pub mod morph_switches;
 mod motion;
 
 use std::path::{Path, PathBuf};
