@@ -28,10 +28,10 @@ impl Flag for bool {
     }
 }
 
-/// A pair for each of these fields that the user gave, under the field's name.
+/// A pair for each of these fields that the user gave, under the field's name or the key after `as`.
 macro_rules! pairs {
-    ($flags:expr; $($key:ident),+) => {
-        [$((stringify!($key), $crate::keys::Flag::value(&$flags.$key))),+]
+    ($flags:expr; $($field:ident $(as $key:literal)?),+) => {
+        [$(([$($key,)? stringify!($field)][0], $crate::keys::Flag::value(&$flags.$field))),+]
             .into_iter()
             .filter_map(|(key, value)| Some((key, value?)))
             .collect::<Vec<$crate::keys::Pair>>()
@@ -63,4 +63,15 @@ pub fn factor(text: &str) -> Result<f64> {
     };
     ensure!(factor.abs() <= 1e12, "it is more than 10^12, or 240 dB");
     Ok(factor)
+}
+
+/// Warns of a factor that was probably meant in decibels.
+pub fn check_factor(flag: &str, factor: f64) {
+    if factor < -1.0 {
+        let raised_db = 20.0 * (-factor).log10();
+        crate::console::warn(format_args!(
+            "{flag} is a factor, not decibels: {factor} inverts the sound and makes it {raised_db:.1} dB louder; for \
+             decibels, give {flag} {factor}dB"
+        ));
+    }
 }

@@ -8,6 +8,7 @@ mod info;
 mod interrupt;
 mod keys;
 mod render;
+mod shaping;
 mod simulate;
 mod source;
 mod sweep;

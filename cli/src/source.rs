@@ -1,26 +1,31 @@
 //! The flags that pick and shape a response, from a file or from a set.
 
-use crate::keys::{self, Pair, factor, finite};
+use crate::keys::{self, Pair, finite};
+use crate::shaping::Shaping;
 use crate::{console, files};
 use anyhow::{Result, bail, ensure};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use vep_responses::layouts::{self, Description};
 use vep_responses::sets::{Aim, Monitor, Pose, Set};
-use vep_responses::{LoadOptions, Loaded, Response, Route, SetKind, SetOptions, SoundFile, Value};
+use vep_responses::{
+    Findings, GenerateOptions, LoadOptions, Loaded, Note, Response, Route, SetKind, SetOptions, SoundFile, Value,
+};
 
 /// Only a few responses are wanted, so a set is not worth reading whole.
 const SET_MEBIBYTES: f64 = 4.0;
 /// At which a file is first opened, to learn its own.
 const TRIAL_RATE: f64 = 48_000.0;
-const KERNEL_LAYOUTS: [&str; 3] = ["plain", "hesuvi", "jconvolver"];
+const KERNEL_LAYOUTS: [&str; 6] = ["plain", "hesuvi", "jconvolver", "truestereo", "fuma", "ambix"];
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading")]
 pub struct Reading {
     /// What the path holds, where that cannot be seen
     #[arg(long, ignore_case = true)]
-    #[arg(value_parser = ["plain", "hesuvi", "jconvolver", "sofa", "ssr", "pybinsim", "kemar", "listen", "indexed"])]
+    #[arg(value_parser = [
+        "plain", "hesuvi", "jconvolver", "truestereo", "fuma", "ambix", "sofa", "ssr", "pybinsim", "kemar", "listen", "indexed",
+    ])]
     layout: Option<String>,
     /// Add the channels of another sound file; may be repeated
     #[arg(long, value_name = "PATH")]
@@ -57,33 +62,6 @@ pub struct Reading {
     channels: Option<String>,
 }
 
-#[derive(clap::Args, Default)]
-#[command(next_help_heading = "Shaping the response")]
-pub struct Shaping {
-    /// Play it backwards
-    #[arg(long)]
-    reverse: bool,
-    /// Remove what comes before the onset, which is 60 dB below the peak, or as in --trim=-30
-    #[arg(long, value_name = "DB", num_args = 0..=1, require_equals = true, default_missing_value = "1")]
-    #[arg(value_parser = keys::level)]
-    trim: Option<f64>,
-    /// Resample it: 2 is twice as long and an octave lower
-    #[arg(long, value_name = "FACTOR")]
-    stretch: Option<f64>,
-    /// Multiply it by an envelope that falls 60 dB in this time
-    #[arg(long, value_name = "SECONDS")]
-    decay: Option<f64>,
-    /// Bring its energy to 1; or its peak or spectrum, as in --normalize=peak
-    #[arg(long, value_name = "WHAT", num_args = 0..=1, require_equals = true, default_missing_value = "energy")]
-    normalize: Option<String>,
-    /// Multiply it, as in 0.5 or -6dB
-    #[arg(long, value_parser = factor, allow_hyphen_values = true)]
-    gain: Option<f64>,
-    /// Put silence in front of it
-    #[arg(long, value_name = "SECONDS")]
-    predelay: Option<f64>,
-}
-
 #[derive(clap::Args, Default, PartialEq)]
 #[command(next_help_heading = "Picking from a set")]
 pub struct Picking {
@@ -112,6 +90,9 @@ pub struct Picking {
 
 #[derive(clap::Args)]
 pub struct Source {
+    /// Pick another generated room, where a number of seconds stands for the response
+    #[arg(long, value_name = "N")]
+    seed: Option<f64>,
     #[command(flatten)]
     picking: Picking,
     #[command(flatten)]
@@ -122,6 +103,7 @@ pub struct Source {
 
 pub struct Picked {
     pub response: Response,
+    pub findings: Findings,
     /// Whether it is the sound of one source in some direction, which takes one input.
     pub has_direction: bool,
 }
@@ -129,11 +111,21 @@ pub struct Picked {
 impl Source {
     /// At `rate`, or else at the file's own.
     pub fn load(&self, path: &Path, rate: Option<f64>) -> Result<Picked> {
-        let shaping = keys::pairs!(self.shaping; reverse, trim, stretch, decay, normalize, gain, predelay);
-        if !self.reading.means_set(path)? {
+        let shaping = self.shaping.pairs();
+        let seconds = path.to_str().and_then(|text| finite(text).ok()).filter(|_| !path.exists());
+        ensure!(
+            seconds.is_some() || self.seed.is_none(),
+            "--seed is for a generated room: give seconds as the response"
+        );
+        if seconds.is_some() || !self.reading.means_set(path)? {
             let is_picking = self.picking != Picking::default();
             ensure!(!is_picking, "{}: this is read as one response, with no direction or index", path.display());
-            return Ok(Picked { response: self.reading.load(path, &shaping, rate)?.response, has_direction: false });
+            let Loaded { response, findings } = match seconds {
+                Some(seconds) => self.generate(path, seconds, rate.unwrap_or(TRIAL_RATE))?,
+                None => self.reading.load(path, &shaping, rate)?,
+            };
+            self.print_layout(path, &findings);
+            return Ok(Picked { response, findings, has_direction: false });
         }
         let options = load_options(&shaping)?;
         let set = at_rate(rate, |rate| self.reading.open(path, rate), Set::source_rate)?;
@@ -151,7 +143,31 @@ impl Source {
         let loaded = vep_responses::load_samples_described(response, &options, set.sample_rate());
         let Loaded { response, findings } = loaded.map_err(|error| error.in_file(path))?;
         console::print_notes(path, &findings.notes);
-        Ok(Picked { response, has_direction: !matches!(aim, Aim::Index(_)) })
+        self.print_layout(path, &findings);
+        Ok(Picked { response, findings, has_direction: !matches!(aim, Aim::Index(_)) })
+    }
+
+    fn generate(&self, name: &Path, seconds: f64, rate: f64) -> Result<Loaded> {
+        ensure!(self.reading.file.is_empty(), "--file cannot add channels to a generated room");
+        let mut options = GenerateOptions::default();
+        let pairs =
+            [self.reading.common_pairs(), self.reading.set_pairs(), self.shaping.pairs(), keys::pairs!(self; seed)];
+        pairs.concat().into_iter().try_for_each(|(key, value)| options.set(key, value))?;
+        let loaded = vep_responses::generate(seconds, &options, rate)?;
+        console::print_notes(name, &loaded.findings.notes);
+        Ok(loaded)
+    }
+
+    /// Says what `--stereo` took the channels for, where they allow more than one reading.
+    fn print_layout(&self, path: &Path, findings: &Findings) {
+        let taken_for = match findings.value_of("layout") {
+            _ if self.reading.layout.is_some() => return,
+            Some("truestereo") => "true stereo",
+            Some("fuma") => "B-format (FuMa)",
+            Some("ambix") => "B-format (AmbiX)",
+            _ => return,
+        };
+        console::print_notes(path, &[Note::Remark(format!("taken for {taken_for}; --layout overrules that"))]);
     }
 }
 

@@ -37,6 +37,11 @@ impl Findings {
         self.facts.push((key, value.to_string()));
     }
 
+    /// The value of a fact.
+    pub fn value_of(&self, key: &str) -> Option<&str> {
+        self.facts.iter().find(|(known, _)| *known == key).map(|(_, value)| value.as_str())
+    }
+
     /// Adds a [`Note::Remark`], unless it is there already.
     pub fn remark(&mut self, text: impl Display) {
         self.add(Note::Remark(text.to_string()));

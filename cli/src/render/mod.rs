@@ -5,12 +5,12 @@ mod wiring;
 
 use crate::console::{self, counted, decibels};
 use crate::files::{self, Format, Overwrite};
-use crate::keys::factor;
+use crate::keys::{check_factor, factor};
 use crate::source::Source;
 use anyhow::{Context, Result};
 use std::path::PathBuf;
 use stream::Stream;
-use vep_responses::{SoundFile, WavWriter};
+use vep_responses::{SoundFile, WavWriter, for_one_input};
 use wiring::Wiring;
 
 #[derive(clap::Args)]
@@ -18,7 +18,7 @@ use wiring::Wiring;
 pub struct Arguments {
     /// A sound file of any length
     input: PathBuf,
-    /// A response or a set, which is resampled to the input's rate
+    /// A response or a set, which is resampled to the input's rate; or the seconds of a generated room
     response: PathBuf,
     /// The WAV file to write
     output: PathBuf,
@@ -48,7 +48,15 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let file = SoundFile::open(input)?;
     let (rate, channels) = (file.sample_rate(), file.channels());
     vep_responses::limits::check_sample_rate(rate).map_err(|error| error.in_file(input))?;
-    let picked = arguments.source.load(response_path, Some(rate))?;
+    let mut picked = arguments.source.load(response_path, Some(rate))?;
+    if channels == 1
+        && arguments.outputs.is_none_or(|outputs| outputs == 2)
+        && let Some(joined) = for_one_input(&picked.response, &picked.findings)?
+    {
+        picked.response.channels = joined;
+    }
+    check_factor("--wet", *wet);
+    check_factor("--dry", *dry);
     let wiring = Wiring::new(channels, &picked, arguments.outputs.map(usize::from), *dry != 0.0)
         .with_context(|| format!("{} through {}", input.display(), response_path.display()))?;
     let stream = Stream {

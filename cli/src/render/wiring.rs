@@ -23,12 +23,16 @@ impl Wiring {
                 }
                 outputs.unwrap_or(given)
             }
+            (None, Some(2)) if inputs <= 2 && channels > 2 * inputs => {
+                let inputs = counted(inputs, "input");
+                bail!("{channels} channels cannot lead from {inputs} to 2 outputs; if it is a room, add --stereo")
+            }
             (None, Some(outputs)) => outputs,
             (None, None) if channels == 1 || channels == inputs => inputs,
             (None, None) if channels.is_multiple_of(inputs) => channels / inputs,
             (None, None) => bail!(
                 "{channels} channels fit no routing from {inputs} inputs; with --channels, pick 1, {inputs} or a \
-                 multiple of {inputs}"
+                 multiple of {inputs}, or if it is a room, add --stereo"
             ),
         };
         ensure!(

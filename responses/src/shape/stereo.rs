@@ -64,7 +64,7 @@ pub(super) fn apply(response: &mut Response, options: &LoadOptions, findings: &m
 
 /// If a response is known to be true stereo: the two channels that a single signal, fed to both its inputs, meets.
 pub fn for_one_input(response: &Response, findings: &Findings) -> Result<Option<Vec<Vec<f32>>>> {
-    let is_known = findings.facts.iter().any(|(key, value)| *key == "layout" && value == Reading::TrueStereo.name());
+    let is_known = findings.value_of("layout") == Some(Reading::TrueStereo.name());
     (is_known && response.routes.is_none()).then(|| edit::join_inputs(&response.channels)).transpose()
 }
 
