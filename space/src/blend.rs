@@ -47,6 +47,10 @@ impl Aligner {
     }
 
     fn lags(&mut self, part: &Part, other: &Part) -> [f32; 2] {
+        // What holds for a stand-in does not hold for the entry, once that can be read again.
+        if part.entry.is_stand_in || other.entry.is_stand_in {
+            return part.entry.frames_after(&other.entry);
+        }
         let pair = [part.term.entry, other.term.entry];
         if let Some((_, lags)) = self.known.iter().find(|(known, _)| *known == pair) {
             return *lags;

@@ -30,6 +30,7 @@ pub(crate) struct Cache {
     filled: Box<[AtomicU64]>,
     count: AtomicUsize,
     capacity: usize,
+    damaged: AtomicUsize,
     /// Counts insertions.
     clock: AtomicU64,
 }
@@ -48,6 +49,7 @@ impl Cache {
             filled: (0..entries.div_ceil(64)).map(|_| AtomicU64::new(0)).collect(),
             count: AtomicUsize::new(0),
             capacity,
+            damaged: AtomicUsize::new(0),
             clock: AtomicU64::new(0),
         }
     }
@@ -95,16 +97,29 @@ impl Cache {
         self.slots[entry as usize].damaged.load(Relaxed)
     }
 
+    /// How many entries are damaged now.
+    pub fn damaged(&self) -> usize {
+        self.damaged.load(Relaxed)
+    }
+
     /// Returns whether this is news.
-    pub fn mark_damaged(&self, entry: u32) -> bool {
-        !self.slots[entry as usize].damaged.swap(true, Relaxed)
+    pub fn set_damaged(&self, entry: u32, is_damaged: bool) -> bool {
+        let is_news = self.slots[entry as usize].damaged.swap(is_damaged, Relaxed) != is_damaged;
+        if is_news && is_damaged {
+            self.damaged.fetch_add(1, Relaxed);
+        } else if is_news {
+            self.damaged.fetch_sub(1, Relaxed);
+        }
+        is_news
     }
 
     fn exchange(&self, entry: u32, value: Option<Shared<CachedResponse>>) -> Option<Shared<CachedResponse>> {
         loop {
             // A reader holds the slot only for as long as it takes to count a reference.
             if let Ok(mut held) = self.slots[entry as usize].entry.try_borrow_mut() {
-                self.filled[entry as usize / 64].fetch_xor(1 << (entry % 64), Relaxed);
+                if held.is_some() != value.is_some() {
+                    self.filled[entry as usize / 64].fetch_xor(1 << (entry % 64), Relaxed);
+                }
                 return std::mem::replace(&mut held, value);
             }
             std::thread::yield_now();
@@ -140,6 +155,14 @@ impl CacheWriter {
             by_age.push(Reverse((now, entry)));
         }
         value
+    }
+
+    /// Puts `value` in the place of the entry's stand-in, if that is in memory.
+    pub fn replace(&self, cache: &Cache, entry: u32, value: Shared<CachedResponse>) {
+        let _alone = self.by_age.lock().unwrap_or_else(PoisonError::into_inner);
+        if cache.get(entry).is_some_and(|cached| cached.is_stand_in) {
+            cache.exchange(entry, Some(value));
+        }
     }
 
     /// Takes out the least recently used entry if there is no room for another. Entries that are

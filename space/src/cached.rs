@@ -19,6 +19,8 @@ pub(crate) struct CachedResponse {
     onsets: [Option<Onset>; 2],
     channels: usize,
     frames: usize,
+    /// It is a copy of a neighbour, in the place of an entry that could not be read.
+    pub is_stand_in: bool,
 }
 
 impl CachedResponse {

@@ -46,7 +46,7 @@ pub struct Figures {
     pub loads: u64,
     /// Entries that were pushed out.
     pub evictions: u64,
-    /// Entries that could not be read.
+    /// Entries that could not be read, and have not been read since.
     pub damaged: u64,
     /// Blocks that units played from the set.
     pub blocks: u64,
@@ -76,7 +76,6 @@ impl Counter {
 pub(crate) struct Tally {
     pub loads: Counter,
     pub evictions: Counter,
-    pub damaged: Counter,
     pub blocks: Counter,
     pub missed_blocks: Counter,
     pub cold_starts: Counter,

@@ -43,7 +43,7 @@ impl Deref for SetHandle {
 impl SetStore {
     /// Starts the threads that read for live units, if this set needs them.
     pub fn start_loaders(&self) -> Result<()> {
-        let started = if self.is_whole() { Ok(()) } else { loader::start() };
+        let started = if self.needs_loaders() { loader::start() } else { Ok(()) };
         started.map_err(|error| Error::invalid(format_args!("cannot start a loader thread: {error}")))
     }
 

@@ -34,6 +34,8 @@ struct Following {
     terms: Terms,
     /// The location whose entries have yet to arrive.
     missing: Option<Location>,
+    /// The location that plays if some of its entries are damaged, and how many.
+    damaged: Option<(Location, usize)>,
 }
 
 impl Following {
@@ -63,6 +65,10 @@ impl Following {
             && let Some(location) = self.missing.take()
         {
             self.play(gliding, location, parts, fade_frames)?;
+        } else if let (Some((location, _)), None) = (&self.damaged, &self.missing)
+            && let Some(parts) = self.seeker.cached(&location.terms)
+        {
+            self.play(gliding, location.clone(), parts, fade_frames)?;
         }
         Ok(())
     }
@@ -74,7 +80,9 @@ impl Following {
         mut parts: Parts,
         fade_frames: usize,
     ) -> Result<(), Fault> {
-        if self.terms != location.terms {
+        let stand_ins = parts.iter().filter(|part| part.entry.is_stand_in).count();
+        if self.terms != location.terms || self.damaged.as_ref().is_some_and(|&(_, before)| stand_ins < before) {
+            self.damaged = (stand_ins > 0).then(|| (location.clone(), stand_ins));
             parts.iter_mut().for_each(|part| part.term.weight = equal_power::gain(gliding.curve, part.term.weight));
             let curve = equal_power::fade_curve(gliding.curve, &self.terms, &location.terms);
             let blend = self.seeker.set.blend(location.axis, parts, &mut self.aligner);
@@ -150,7 +158,9 @@ impl Renderer {
     #[inline]
     pub fn play_set(&mut self, set: &SetHandle, aim: Aim, fade_frames: usize) -> Result<(), Fault> {
         match &self.following {
-            Some(Following { seeker, missing: None, .. }) if aim == self.aim && seeker.set.is(set) => Ok(()),
+            Some(Following { seeker, missing: None, damaged: None, .. }) if aim == self.aim && seeker.set.is(set) => {
+                Ok(())
+            }
             _ => self.steer(set, self.mended(aim), fade_frames).inspect_err(|fault| match fault {
                 // What plays may as well play on until the next block tries afresh.
                 Fault::OutOfMemory(_) => self.following = None,
@@ -170,7 +180,13 @@ impl Renderer {
             other => {
                 let seeker = Seeker::new(set, self.timing);
                 (
-                    other.insert(Following { seeker, aligner: Aligner::default(), terms: Terms::new(), missing: None }),
+                    other.insert(Following {
+                        seeker,
+                        aligner: Aligner::default(),
+                        terms: Terms::new(),
+                        missing: None,
+                        damaged: None,
+                    }),
                     fade_frames,
                 )
             }

@@ -48,7 +48,7 @@ impl Seeker {
             return self.set.0.fetch_all(&location.terms).map(Some).map_err(|_| OutOfMemory);
         }
         let parts = self.cached(&location.terms);
-        if !self.set.is_whole() {
+        if self.set.needs_loaders() {
             self.request(location, parts.is_none().then(Instant::now))?;
         }
         Ok(parts)

@@ -159,16 +159,21 @@ impl Set {
         self.cache.capacity() == self.entries()
     }
 
+    /// Whether the loaders may have to read for a unit that plays it.
+    pub(crate) fn needs_loaders(&self) -> bool {
+        !self.is_whole() || self.cache.damaged() > 0
+    }
+
     /// Its state and counts now.
     pub fn figures(&self) -> Figures {
-        let Tally { loads, evictions, damaged, blocks, missed_blocks, cold_starts, .. } = &self.tally;
+        let Tally { loads, evictions, blocks, missed_blocks, cold_starts, .. } = &self.tally;
         Figures {
             cached: self.cache.count(),
             capacity: self.cache.capacity(),
             memory_bytes: self.cache.count() * CachedResponse::bytes_for(self.channels, self.frames) + self.table_bytes,
             loads: loads.get(),
             evictions: evictions.get(),
-            damaged: damaged.get(),
+            damaged: self.cache.damaged() as u64,
             blocks: blocks.get(),
             missed_blocks: missed_blocks.get(),
             cold_starts: cold_starts.get(),

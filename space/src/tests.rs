@@ -188,6 +188,36 @@ fn a_lost_entry_is_reported_once_even_after_its_stand_in_was_evicted() {
 }
 
 #[test]
+fn a_still_head_hears_its_response_once_the_disk_is_back() {
+    let _turn = ONE_AT_A_TIME.lock();
+    // A set that is read on demand, and one that was read whole while the entry was lost.
+    for budget_bytes in [0, usize::MAX] {
+        let disk = Arc::<Disk>::default();
+        disk.state().lost = vec![49, 50];
+        let (set, mut renderer) = (ring_on_budget(&disk, budget_bytes), renderer());
+        wait_until(|| play(&mut renderer, &set, 50) == 51);
+        disk.state().lost = vec![49];
+        wait_until(|| play(&mut renderer, &set, 50) == 50);
+        assert_eq!(set.figures().damaged, u64::from(set.is_whole()), "49 counts only where it was wanted");
+        // Damage that is still being tried does not keep a set alive.
+        let monitor = Arc::downgrade(&set.monitor);
+        drop((renderer, set));
+        wait_until(|| monitor.strong_count() == 0);
+    }
+}
+
+#[test]
+fn a_disk_that_has_gone_is_not_searched_and_only_what_was_wanted_is_marked() {
+    let (_turn, disk) = (ONE_AT_A_TIME.lock(), Arc::<Disk>::default());
+    let (set, mut renderer) = (ring_on_budget(&disk, 0), renderer());
+    disk.state().lost = (0..360).collect();
+    disk.state().reads.clear();
+    wait_until(|| play(&mut renderer, &set, 123) < 360 && set.cache.get(123).is_some());
+    assert_eq!(set.figures().damaged, 1);
+    assert!(disk.state().reads.iter().all(|entry| entry.abs_diff(123) <= 2));
+}
+
+#[test]
 fn a_set_is_let_go_once_its_units_have_ended() {
     let (_turn, disk) = (ONE_AT_A_TIME.lock(), Arc::<Disk>::default());
     let (set, mut renderer) = (ring(&disk, 100), renderer());

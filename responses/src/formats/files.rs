@@ -144,7 +144,11 @@ impl Files {
             }
             Ok(Response::new(file.sample_rate(), file.read(start, Some(frames))?))
         });
-        Stamp::check(self.parts[part].stamp, path.metadata(), &path)?;
+        let stamp = self.parts[part].stamp;
+        Stamp::check(stamp, path.metadata(), &path).map_err(|error| match stamp.and(highest_gone(&path)) {
+            Some(folder) => Error::file(folder, "no such file or folder"),
+            None => error,
+        })?;
         let mut response = read?;
         if response.channels.len() == 1 {
             for _ in 1..self.spread_mono {
@@ -153,6 +157,11 @@ impl Files {
         }
         Ok(response)
     }
+}
+
+/// The highest folder above `file` that is not there. A disk that has gone is then one report, and not one for each file.
+fn highest_gone(file: &Path) -> Option<&Path> {
+    file.ancestors().skip(1).take_while(|folder| !folder.as_os_str().is_empty() && !folder.exists()).last()
 }
 
 /// The value that most files have; the first of them in a tie. `probes` is not empty.

@@ -50,8 +50,43 @@ fn a_folder_that_vanishes_plays_on_from_memory_and_does_not_flood_the_console() 
     commands::wait_until_served(&mut server);
     let take = server.record(std::slice::from_ref(&input), 2, 3000, []);
     assert_plays(&server.finish(take), &input, &noise_ears([0.0; 2], FRAMES), 0..2999);
-    assert!(commands::query(&mut server, SET)["damaged"] > 60.0);
-    assert_eq!(server.quit().vep_lines().len(), 20);
+    let damaged = commands::query(&mut server, SET)["damaged"];
+    assert!((1.0..12.0).contains(&damaged), "only what was wanted or read ahead is marked, not {damaged} of 72");
+    let console = server.quit();
+    let names_folder = |line: &str| line.contains(&format!("set-{SET}: no such file or folder"));
+    assert!(matches!(&console.vep_lines()[..], [line] if names_folder(line)), "{console}");
+}
+
+#[test]
+fn after_an_outage_every_direction_plays_again() {
+    let (mut server, input) = (LiveServer::boot(Options::default()), noise(1, 500));
+    server.ask(with_memory(source_set(server.folder(), SET, &ring(1), |at| noise_ears(at, 200)), 0.2));
+    server.ask(binaural().receive());
+    server.send(binaural().synth(NODE, &[]));
+    let (folder, away) = (server.folder().join(format!("set-{SET}")), server.folder().join("away"));
+    std::fs::rename(&folder, &away).unwrap();
+    let azimuths = [101.0, 253.0, 311.0, 181.0];
+    for azimuth in azimuths {
+        server.send(msg!("/n_set", NODE, "azimuth", azimuth));
+        commands::wait_until_served(&mut server);
+    }
+    assert!(commands::query(&mut server, SET)["damaged"] >= 4.0);
+    std::fs::rename(&away, &folder).unwrap();
+    for _ in 0..40 {
+        if commands::query(&mut server, SET)["damaged"] > 0.0 {
+            server.run_for(2400);
+        }
+    }
+    assert_eq!(commands::query(&mut server, SET)["damaged"], 0.0, "after 2 s of sound");
+    // The head has not moved since the last of them was stood in for.
+    for azimuth in azimuths.into_iter().rev() {
+        server.send(msg!("/n_set", NODE, "azimuth", azimuth));
+        commands::wait_until_served(&mut server);
+        let take = server.record(std::slice::from_ref(&input), 2, 800, []);
+        assert_plays(&server.finish(take), &input, &noise_ears([azimuth, 0.0], 200), 0..699);
+    }
+    let console = server.quit();
+    assert!(matches!(&console.vep_lines()[..], [_, line] if line.ends_with("can be read again")), "{console}");
 }
 
 #[test]

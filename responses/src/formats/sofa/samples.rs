@@ -7,7 +7,6 @@
 use std::fs::File;
 use std::io::{self, Read, Write};
 use std::ops::Range;
-use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 
@@ -19,7 +18,7 @@ use hdf5_reader::messages::layout::DataLayout;
 use super::bytes::{At, Element, scratch_file};
 use super::container::{Container, damaged};
 use super::decode::Packed;
-use crate::stamp::Stamp;
+use crate::stamp::StampedFile;
 use crate::{Error, Result, limits};
 use vep_samples::refuse;
 
@@ -42,12 +41,12 @@ struct Chunk {
     bytes: u64,
     skipped_filters: u32,
     decoded: OnceLock<Result<Decoded, Box<Error>>>,
+    /// Held while it is decoded. It keeps the chunk's place in the spill file for a second try.
+    decoding: Mutex<Option<u64>>,
 }
 
 pub(super) struct Samples {
-    file: File,
-    path: PathBuf,
-    stamp: Stamp,
+    file: StampedFile,
     element: Element,
     shape: Vec<u64>,
     /// An unchunked variable is one chunk of its own shape.
@@ -67,9 +66,11 @@ impl Samples {
         let header = container.hdf5.get_or_parse_header(dataset.address()).map_err(damaged)?;
         let fill = dataset.fill_value().and_then(|fill| fill.value.as_ref());
         let mut samples = Self {
-            file: container.file.try_clone().map_err(Error::invalid)?,
-            path: container.path.clone(),
-            stamp: container.stamp,
+            file: StampedFile::new(
+                container.file.try_clone().map_err(Error::invalid)?,
+                &container.path,
+                container.stamp,
+            ),
             element,
             shape: dataset.shape().to_vec(),
             chunk_shape: dataset.shape().to_vec(),
@@ -112,7 +113,7 @@ impl Samples {
     /// Not after a failure, such as a full disk, which reading the set again must be able to cure.
     fn stands_for(&self, new: &Self) -> bool {
         let place = |chunk: &Chunk| (chunk.position, chunk.bytes);
-        (&self.path, self.stamp, &self.shape) == (&new.path, new.stamp, &new.shape)
+        (&self.file.path, self.file.stamp, &self.shape) == (&new.file.path, new.file.stamp, &new.shape)
             && self.chunks.iter().map(place).eq(new.chunks.iter().map(place))
             && !self.chunks.iter().any(|chunk| matches!(chunk.decoded.get(), Some(Err(_))))
     }
@@ -125,6 +126,7 @@ impl Samples {
             bytes,
             skipped_filters,
             decoded: OnceLock::new(),
+            decoding: Mutex::new(None),
         };
         let element_bytes = self.element.bytes as u64;
         self.chunks =
@@ -162,7 +164,7 @@ impl Samples {
                     chunks
                 }
             };
-        let length = self.stamp.bytes;
+        let length = self.file.stamp.bytes;
         if self.chunks.iter().any(|chunk| chunk.position.saturating_add(chunk.bytes) > length) {
             refuse!("damaged: the file ends after {length} bytes, before Data.IR of the shape {:?} does", self.shape);
         }
@@ -213,9 +215,9 @@ impl Samples {
         if self.filters.is_empty() && chunk.decoded.get().is_none() {
             let mut bytes = vec![0; span.len() * self.element.bytes];
             let position = chunk.position + place * self.element.bytes as u64;
-            let read = At { file: &self.file, position }.read_exact(&mut bytes);
+            let read = self.file.read(|file| At { file, position }.read_exact(&mut bytes))?;
             self.element.to_samples(&bytes, span);
-            return self.vouch_for(read);
+            return read.map_err(undecodable);
         }
         match self.decoded(chunk)? {
             Decoded::Memory(samples) => span.copy_from_slice(&samples[place as usize..][..span.len()]),
@@ -227,46 +229,49 @@ impl Samples {
         Ok(())
     }
 
-    /// What was read counts only if the file is still the same.
-    fn vouch_for<T>(&self, read: io::Result<T>) -> Result<T> {
-        Stamp::check(Some(self.stamp), self.file.metadata(), &self.path)?;
-        read.map_err(|error| match error.kind() {
-            io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => spill_failed(error),
-            _ => Error::invalid(format_args!("Data.IR is damaged or cannot be decoded ({error})")),
-        })
-    }
-
     fn spill_at(&self, position: u64) -> Result<At<'_>> {
         let file = self.spill.get_or_init(scratch_file).as_ref().map_err(spill_failed)?;
         Ok(At { file, position })
     }
 
-    /// A second thread that wants the same chunk waits for the first.
+    /// A second thread that wants the same chunk waits for the first. Damage is remembered, but not an outage.
     fn decoded<'a>(&self, chunk: &'a Chunk) -> Result<&'a Decoded> {
-        let decoded = chunk.decoded.get_or_init(|| self.decode(chunk).map_err(Box::new));
+        let mut spill_position = chunk.decoding.lock().unwrap_or_else(PoisonError::into_inner);
+        let decoded = match chunk.decoded.get() {
+            Some(decoded) => decoded,
+            None => {
+                let decoded = self.decode(chunk, &mut spill_position)?.map_err(|error| Box::new(undecodable(error)));
+                chunk.decoded.get_or_init(|| decoded)
+            }
+        };
         decoded.as_ref().map_err(|error| Error::clone(error))
     }
 
-    fn decode(&self, chunk: &Chunk) -> Result<Decoded> {
-        let packed = Packed {
-            bytes: At { file: &self.file, position: chunk.position }.take(chunk.bytes),
-            filters: &self.filters,
-            skipped: chunk.skipped_filters,
-            element: self.element,
-            samples: self.chunk_samples,
+    /// The errors are those of [`StampedFile::read`].
+    fn decode(&self, chunk: &Chunk, spill_position: &mut Option<u64>) -> Result<io::Result<Decoded>> {
+        let decode = |file: &File, take: &mut dyn FnMut(&[f32]) -> io::Result<()>| {
+            let bytes = At { file, position: chunk.position }.take(chunk.bytes);
+            let (filters, skipped) = (&self.filters[..], chunk.skipped_filters);
+            Packed { bytes, filters, skipped, element: self.element, samples: self.chunk_samples }.decode(take)
         };
         if self.chunk_samples * self.chunks.len() as u64 <= MAX_SAMPLES_IN_MEMORY {
-            let mut samples = limits::with_capacity(self.chunk_samples as usize)?;
-            self.vouch_for(packed.decode(|batch| {
-                samples.extend_from_slice(batch);
-                Ok(())
-            }))?;
-            return Ok(Decoded::Memory(samples.into()));
+            return self.file.read(|file| {
+                let mut samples = Vec::with_capacity(self.chunk_samples as usize);
+                decode(file, &mut |batch| {
+                    samples.extend_from_slice(batch);
+                    Ok(())
+                })?;
+                Ok(Decoded::Memory(samples.into()))
+            });
         }
-        let position = self.spill_bytes.fetch_add(4 * self.chunk_samples, Ordering::Relaxed);
-        let mut spill = self.spill_at(position)?;
-        self.vouch_for(packed.decode(|batch| spill.write_all(bytemuck::cast_slice(batch))))?;
-        Ok(Decoded::Spilled { position })
+        let position = *spill_position
+            .get_or_insert_with(|| self.spill_bytes.fetch_add(4 * self.chunk_samples, Ordering::Relaxed));
+        let spill = self.spill_at(position)?.file;
+        self.file.read(|file| {
+            let mut spill = At { file: spill, position };
+            decode(file, &mut |batch| spill.write_all(bytemuck::cast_slice(batch)))?;
+            Ok(Decoded::Spilled { position })
+        })
     }
 
     /// The bytes that must be decoded for the first sight of one line along each of `axes`.
@@ -279,6 +284,13 @@ impl Samples {
     /// Decodes the n-th chunk ahead of its use, unless there is none. Errors wait for that use.
     pub fn decode_ahead(&self, n: usize) -> bool {
         self.chunks.get(n).map(|chunk| self.decoded(chunk)).is_some()
+    }
+}
+
+fn undecodable(error: io::Error) -> Error {
+    match error.kind() {
+        io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => spill_failed(error),
+        _ => Error::invalid(format_args!("Data.IR is damaged or cannot be decoded ({error})")),
     }
 }
 
