@@ -2,8 +2,8 @@
 
 use std::f64::consts::PI;
 
-use rustfft::num_complex::{Complex32, Complex64};
-use vep_samples::{Result, Route, edit};
+use rustfft::num_complex::Complex64;
+use vep_samples::{Result, Route, edit, limits};
 
 use crate::short_time::ShortTime;
 
@@ -63,13 +63,15 @@ impl LoudnessMeter {
 
     /// The same for one channel: 1 for a unit impulse.
     pub(crate) fn power_gain(&self, samples: &[f32]) -> Result<f64> {
-        let mut gain = 0.0;
+        // Every load is measured, and a sum for each bin vectorises.
+        let mut powers = limits::zeroed::<f64>(self.weights.len())?;
         self.transform.analyze(samples, |spectrum| {
-            let weighted =
-                |(bin, weight): (&Complex32, &f64)| weight * (f64::from(bin.re).powi(2) + f64::from(bin.im).powi(2));
-            gain += spectrum.iter().zip(&self.weights).map(weighted).sum::<f64>();
+            for (power, bin) in powers.iter_mut().zip(spectrum) {
+                let (real, imaginary) = (f64::from(bin.re), f64::from(bin.im));
+                *power += real * real + imaginary * imaginary;
+            }
         })?;
-        Ok(gain)
+        Ok(powers.iter().zip(&self.weights).map(|(power, weight)| power * weight).sum())
     }
 }
 

@@ -1,6 +1,6 @@
 //! A room that needs no file.
 
-use vep_acoustics::room::{self, Wish};
+use vep_acoustics::room::{self, Retiming};
 use vep_samples::{Pair, Result, Value, refuse};
 
 use crate::load::{Loaded, load_samples_described};
@@ -34,6 +34,6 @@ pub fn generate(seconds: f64, options: &GenerateOptions, sample_rate: f64) -> Re
     let mut shaping = options.shaping.clone();
     // Making the wanted decay is quicker and more exact than changing it afterwards, but `stretch` would undo it.
     let is_stretched = shaping.stretch.is_some_and(|factor| factor != 1.0);
-    let wish = if is_stretched { Wish::default() } else { std::mem::take(&mut shaping.room.wish) };
-    load_samples_described(room::generate(seconds, options.seed as u64, wish, sample_rate)?, &shaping, sample_rate)
+    let retiming = if is_stretched { Retiming::default() } else { std::mem::take(&mut shaping.room.retiming) };
+    load_samples_described(room::generate(seconds, options.seed as u64, retiming, sample_rate)?, &shaping, sample_rate)
 }

@@ -1,6 +1,6 @@
 //! The keys that turn a response into a reverb. docs/rooms.md explains them.
 
-use vep_acoustics::room::{REVERB_SECONDS, Wish};
+use vep_acoustics::room::{REVERB_SECONDS, Retiming};
 use vep_samples::{Pair, Result};
 
 /// Below the audible band a `highCut` would leave only rumble, which `normalize` would then make huge.
@@ -10,7 +10,7 @@ const MIN_HIGH_CUT_HERTZ: f64 = 20.0;
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct RoomKeys {
     pub stereo: bool,
-    pub wish: Wish,
+    pub retiming: Retiming,
     pub attack_seconds: Option<f64>,
     pub low_cut_hertz: Option<f64>,
     pub high_cut_hertz: Option<f64>,
@@ -29,11 +29,11 @@ impl RoomKeys {
             "stereo" => self.stereo = pair.switch()?,
             "reverbTime" => {
                 let (min, max) = REVERB_SECONDS.into_inner();
-                self.wish.reverb_seconds = optional(REVERB_SECONDS, &format!("{} to {max} seconds", min as f32))?;
+                self.retiming.reverb_seconds = optional(REVERB_SECONDS, &format!("{} to {max} seconds", min as f32))?;
             }
             "damping" => {
                 let factor = optional(1.0 / 64.0..=8.0, "a factor from 1/64 to 8")?;
-                self.wish.damping = factor.filter(|&factor| factor != 1.0);
+                self.retiming.damping = factor.filter(|&factor| factor != 1.0);
             }
             "attack" => self.attack_seconds = optional(0.0..=3600.0, "up to 3600 seconds")?,
             "lowCut" => self.low_cut_hertz = optional(1.0..=f64::INFINITY, "a frequency from 1 Hz")?,

@@ -17,4 +17,5 @@ mod memory;
 mod rig;
 mod room;
 mod sets;
+mod shaping;
 mod soak;

@@ -5,8 +5,9 @@ use std::f64::consts::TAU;
 use vep_samples::{Response, Result, edit, limits, pad_to_longest, refuse};
 
 use super::bands::Bands;
+use super::meter::TUNED_HERTZ;
 use super::tail::{Slope, Tail};
-use super::tuning::{self, REVERB_SECONDS, TUNED_HERTZ, Wish};
+use super::tuning::{self, REVERB_SECONDS, Retiming};
 use crate::loudness::LoudnessMeter;
 
 /// Reflections a second, at the first of them. Their density then grows with the square of time, as in a real room.
@@ -21,9 +22,9 @@ const NOISE_SHARE: f64 = 0.9;
 
 /// Two uncorrelated channels with no direct sound, each of which leaves pink noise as loud as it was.
 ///
-/// `seconds` sets the room's size, and its reverberation time unless `wish` names another.
-pub fn generate(seconds: f64, seed: u64, wish: Wish, sample_rate: f64) -> Result<Response> {
-    let reverb_seconds = wish.reverb_seconds.unwrap_or(seconds);
+/// `seconds` sets the room's size, and its reverberation time unless `retiming` names another.
+pub fn generate(seconds: f64, seed: u64, retiming: Retiming, sample_rate: f64) -> Result<Response> {
+    let reverb_seconds = retiming.reverb_seconds.unwrap_or(seconds);
     if let Some(bad) = [seconds, reverb_seconds].into_iter().find(|seconds| !REVERB_SECONDS.contains(seconds)) {
         let (min, max) = REVERB_SECONDS.into_inner();
         refuse!("the reverberation time must be {} to {max} seconds, not {}", min as f32, bad as f32);
@@ -42,7 +43,7 @@ pub fn generate(seconds: f64, seed: u64, wish: Wish, sample_rate: f64) -> Result
     let (mut seeds, meter) = (fastrand::Rng::with_seed(seed), LoudnessMeter::new(sample_rate));
     let mut side = || {
         let noise = reflections(seeds.fork(), size, slices * hop_frames, sample_rate)?;
-        let mut samples = tuning::tune(&Tail::new(&noise, &bands, &steady, onset)?, &rates, times, wish)?;
+        let mut samples = tuning::tune(&Tail::new(&noise, &bands, &steady, onset)?, &rates, times, retiming)?;
         let gain = meter.power_gain(&samples)?.sqrt();
         edit::scale(&mut samples, if gain > 0.0 { gain.recip() } else { 1.0 });
         Ok::<_, vep_samples::Error>(samples)
@@ -67,10 +68,10 @@ struct Size {
 }
 
 impl Size {
-    /// A booth of 0.3 s gets 4 and 25 ms, and a hall of 2 s 11 and 64 ms. A cathedral is as large as rooms get.
+    /// A booth of 0.3 s gets 4 and 19 ms, and a hall of 2 s 11 and 49 ms. A cathedral is as large as rooms get.
     fn of(reverb_seconds: f64) -> Self {
         let scale = reverb_seconds.min(8.0).sqrt().min(4.0 * reverb_seconds);
-        Self { gap_seconds: 0.008 * scale, mixing_seconds: 0.045 * scale }
+        Self { gap_seconds: 0.008 * scale, mixing_seconds: 0.035 * scale }
     }
 }
 

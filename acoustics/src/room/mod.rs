@@ -4,10 +4,11 @@
 
 mod bands;
 mod generate;
+mod meter;
 mod retime;
 mod tail;
 mod tuning;
 
 pub use generate::generate;
 pub use retime::retime;
-pub use tuning::{REVERB_SECONDS, Wish};
+pub use tuning::{REVERB_SECONDS, Retiming};

@@ -3,8 +3,9 @@
 use vep_samples::{Response, Result, limits, pad_to_longest, refuse};
 
 use super::bands::{Band, Bands};
+use super::meter::{TUNED_HERTZ, reverb_times};
 use super::tail::{Slope, Tail};
-use super::tuning::{self, TUNED_HERTZ, Wish};
+use super::tuning::{self, Retiming};
 use crate::analysis::{Decay, Line, cut_after_floor, decibels};
 
 /// The room itself is kept for this much of its decay,
@@ -19,7 +20,7 @@ const ONSET_SHARE: f64 = 0.1;
 const MAX_RINGING: f64 = 2.5;
 
 /// Changes how fast each band decays. The noise floor gives way to a tail that goes on decaying.
-pub fn retime(response: &mut Response, wish: Wish) -> Result<()> {
+pub fn retime(response: &mut Response, retiming: Retiming) -> Result<()> {
     let bands = Bands::new(response.sample_rate);
     let powers = band_powers(response, &bands)?;
     let onset = onset(&powers);
@@ -32,17 +33,24 @@ pub fn retime(response: &mut Response, wish: Wish) -> Result<()> {
     let rough_times = TUNED_HERTZ.map(|hertz| 60.0 / rates[bands.at(hertz)]);
 
     let count = response.channels.len();
-    let seconds = wish.reverb_seconds.unwrap_or(rough_times[0]) * wish.damping.unwrap_or(1.0).max(1.0);
+    let seconds = retiming.reverb_seconds.unwrap_or(rough_times[0]) * retiming.damping.unwrap_or(1.0).max(1.0);
     limits::check_size(count, (seconds * response.sample_rate) as u64)?;
+    // A mono room on two channels is done once.
+    let is_doubled = matches!(&response.channels[..], [left, right] if left == right);
+    response.channels.truncate(if is_doubled { 1 } else { count });
+    let own_course = tuning::course(&bands, &rates, [1.0; 3], 1.0);
     for channel in response.channels.iter_mut().filter(|channel| channel.iter().any(|&sample| sample != 0.0)) {
         let tail = Tail::new(channel, &bands, &slopes, onset)?;
-        let times = tuning::reverb_times(&tuning::play(&tail, &rates, [1.0; 3], 1.0)?, bands.sample_rate)?;
+        let times = reverb_times(&tail, &own_course, rough_times)?;
         let own_times = std::array::from_fn(|octave| {
             // A channel that holds little but a click has no time of its own.
             let rough = rough_times[octave];
             times[octave].filter(|&seconds| seconds > rough / 8.0).unwrap_or(rough)
         });
-        *channel = tuning::tune(&tail, &rates, own_times, wish)?;
+        *channel = tuning::tune(&tail, &rates, own_times, retiming)?;
+    }
+    if is_doubled {
+        response.channels.push(limits::copied(&response.channels[0])?);
     }
     // A silent channel must not keep the old length.
     response.channels.iter_mut().filter(|channel| channel.iter().all(|&sample| sample == 0.0)).for_each(Vec::clear);

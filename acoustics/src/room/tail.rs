@@ -1,6 +1,6 @@
 //! One channel of a room, played again with other rates of decay and for as long as those need.
 
-use std::f32::consts::{SQRT_2, TAU};
+use std::f32::consts::{LOG2_10, SQRT_2, TAU};
 use std::ops::Range;
 
 use rustfft::num_complex::Complex32;
@@ -24,6 +24,14 @@ pub(super) struct Slope {
     pub late: Range<usize>,
 }
 
+/// How a tail is to decay.
+pub(super) struct Course {
+    /// In dB a second, for each band.
+    pub rates: Vec<f64>,
+    /// The result is no longer than this rate needs.
+    pub slowest_rate: f64,
+}
+
 pub(super) struct Tail<'a> {
     pub bands: &'a Bands,
     slopes: &'a [Slope],
@@ -31,6 +39,9 @@ pub(super) struct Tail<'a> {
     onset: usize,
     /// The bins of each slice, as far as any band uses them.
     spectra: Vec<Complex32>,
+    /// For each band, what undoes the decay of each late slice.
+    lifts: Vec<Vec<f32>>,
+    phases: [Complex32; PHASES],
 }
 
 impl<'a> Tail<'a> {
@@ -41,51 +52,75 @@ impl<'a> Tail<'a> {
         let mut spectra = limits::with_capacity((slices + 1) * transform.bins())?;
         transform.analyze(used, |spectrum| spectra.extend_from_slice(spectrum))?;
         spectra.resize(slices * transform.bins(), Complex32::ZERO);
-        Ok(Self { bands, slopes, onset, spectra })
+        let phases = std::array::from_fn(|step| Complex32::cis(TAU * step as f32 / PHASES as f32));
+        let mut tail = Self { bands, slopes, onset, spectra, lifts: Vec::new(), phases };
+        let lifts_of =
+            |it: &Slope| it.late.clone().map(|slice| factor(it.db_per_second * tail.seconds(slice))).collect();
+        tail.lifts = slopes.iter().map(lifts_of).collect();
+        Ok(tail)
     }
 
-    /// `rates` are in dB a second, one for each band. The result is no longer than `slowest_rate` needs.
-    pub fn play(&self, rates: &[f64], slowest_rate: f64) -> Result<Vec<f32>> {
-        let transform = &self.bands.transform;
-        let slowest_rate = rates.iter().copied().fold(f64::INFINITY, f64::min).max(slowest_rate);
-        let decay_frames = LENGTH_DB / slowest_rate * self.bands.sample_rate;
-        let frames = self.onset * transform.hop_frames() + decay_frames as usize + 1;
-        limits::check_size(1, frames as u64)?;
-
-        let seconds = |slice: usize| slice.saturating_sub(self.onset) as f64 * transform.hop_seconds();
-        let factor = |db: f64| if db > SILENT_DB { 10f64.powf(db / 20.0) as f32 } else { 0.0 };
-        // What undoes the decay of each late slice. Slices with unrelated phases add up to half the power.
-        let lifts_of = |slope: &Slope| -> Vec<f32> {
-            slope.late.clone().map(|slice| SQRT_2 * factor(slope.db_per_second * seconds(slice))).collect()
-        };
-        let lifts: Vec<_> = self.slopes.iter().map(lifts_of).collect();
-        let phases: [_; PHASES] = std::array::from_fn(|step| Complex32::cis(TAU * step as f32 / PHASES as f32));
-
-        let mut samples = transform.synthesize(frames, |slice, spectrum| {
-            for (number, (band, slope)) in self.bands.all.iter().zip(self.slopes).enumerate() {
-                let (bins, fall_db) = (band.bins.clone(), rates[number] * seconds(slice));
-                let output = &mut spectrum[bins.clone()];
-                if -fall_db <= SILENT_DB {
-                    output.fill(Complex32::ZERO);
-                } else if slice < slope.late.end {
-                    let gain = factor(slope.db_per_second * seconds(slice) - fall_db);
-                    let own = &self.spectra[slice * transform.bins()..][bins];
-                    output.iter_mut().zip(own).for_each(|(output, own)| *output = own * gain);
-                } else {
-                    // Each bin comes from some late slice, with a new phase. All channels draw the same lots, so the
-                    // tail keeps the room's colour and the likeness of its channels.
-                    let mut lots = fastrand::Rng::with_seed(((slice as u64) << 32 | number as u64).reverse_bits());
-                    let (gain, lifts) = (factor(-fall_db), &lifts[number]);
-                    for (output, bin) in output.iter_mut().zip(bins) {
-                        let lot = lots.u64(..);
-                        let pick = (((lot >> 32) * lifts.len() as u64) >> 32) as usize;
-                        let borrowed = self.spectra[(slope.late.start + pick) * transform.bins() + bin];
-                        *output = borrowed * phases[lot as usize % PHASES] * (gain * lifts[pick]);
-                    }
-                }
-            }
-        })?;
-        edit::crossfade(&mut samples, (FADE_SHARE * decay_frames) as i64);
+    pub fn play(&self, course: &Course) -> Result<Vec<f32>> {
+        let (frames, decay_frames) = self.length(course)?;
+        // Slices with unrelated phases add up to half their power.
+        let fill = |slice, spectrum: &mut [Complex32]| self.fill(slice, spectrum, course, SQRT_2);
+        let mut samples = self.bands.transform.synthesize(frames, fill)?;
+        edit::crossfade(&mut samples, (FADE_SHARE * decay_frames as f64) as i64);
         Ok(samples)
     }
+
+    /// Hands `take` the spectra that `play` would sound, up to the end of the band that holds `top_hertz`.
+    pub fn preview(&self, course: &Course, top_hertz: f64, mut take: impl FnMut(&[Complex32])) -> Result<()> {
+        let mut spectrum = limits::zeroed(self.bands.all[self.bands.at(top_hertz)].bins.end)?;
+        for slice in 0..self.bands.transform.slices(self.length(course)?.0) {
+            self.fill(slice, &mut spectrum, course, 1.0);
+            take(&spectrum);
+        }
+        Ok(())
+    }
+
+    /// In frames: all of it, and its decay.
+    fn length(&self, course: &Course) -> Result<(usize, usize)> {
+        let slowest_rate = course.rates.iter().copied().fold(f64::INFINITY, f64::min).max(course.slowest_rate);
+        let decay_frames = (LENGTH_DB / slowest_rate * self.bands.sample_rate) as usize;
+        let frames = decay_frames.saturating_add(self.onset * self.bands.transform.hop_frames() + 1);
+        limits::check_size(1, frames as u64)?;
+        Ok((frames, decay_frames))
+    }
+
+    /// Since the decay began.
+    fn seconds(&self, slice: usize) -> f64 {
+        slice.saturating_sub(self.onset) as f64 * self.bands.transform.hop_seconds()
+    }
+
+    /// Writes the bands that fit into `spectrum`.
+    fn fill(&self, slice: usize, spectrum: &mut [Complex32], course: &Course, borrowed_gain: f32) {
+        let (seconds, slice_bins) = (self.seconds(slice), self.bands.transform.bins());
+        for (number, (band, slope)) in self.bands.all.iter().zip(self.slopes).enumerate() {
+            let (bins, fall_db) = (band.bins.clone(), course.rates[number] * seconds);
+            let Some(output) = spectrum.get_mut(bins.clone()) else { return };
+            if -fall_db <= SILENT_DB {
+                output.fill(Complex32::ZERO);
+            } else if slice < slope.late.end {
+                let gain = factor(slope.db_per_second * seconds - fall_db);
+                let own = &self.spectra[slice * slice_bins..][bins];
+                output.iter_mut().zip(own).for_each(|(output, own)| *output = own * gain);
+            } else {
+                // Each bin comes from some late slice, with a new phase. All channels draw the same lots, so the
+                // tail keeps the room's colour and the likeness of its channels.
+                let mut lots = fastrand::Rng::with_seed(((slice as u64) << 32 | number as u64).reverse_bits());
+                let (gain, lifts) = (borrowed_gain * factor(-fall_db), &self.lifts[number]);
+                for (output, bin) in output.iter_mut().zip(bins) {
+                    let lot = lots.u64(..);
+                    let pick = (((lot >> 32) * lifts.len() as u64) >> 32) as usize;
+                    let borrowed = self.spectra[(slope.late.start + pick) * slice_bins + bin];
+                    *output = borrowed * self.phases[lot as usize % PHASES] * (gain * lifts[pick]);
+                }
+            }
+        }
+    }
+}
+
+fn factor(db: f64) -> f32 {
+    if db > SILENT_DB { (db as f32 * (LOG2_10 / 20.0)).exp2() } else { 0.0 }
 }

@@ -7,13 +7,12 @@ use std::ops::RangeInclusive;
 
 use vep_samples::Result;
 
-use super::tail::Tail;
-use crate::analysis::{Line, OctaveFilter, block_powers, decibels};
+use super::bands::Bands;
+use super::meter::{TUNED_HERTZ, reverb_times};
+use super::tail::{Course, Tail};
 
 /// The reverberation times that can be asked for. OSC brings 0.01 as a single float, which is a little less.
 pub const REVERB_SECONDS: RangeInclusive<f64> = 0.01f32 as f64..=300.0;
-/// The octaves whose T30 is tuned.
-pub(super) const TUNED_HERTZ: [f64; 3] = [500.0, 1000.0, 4000.0];
 const TOLERANCE: f64 = 0.012;
 const MAX_ATTEMPTS: usize = 8;
 /// A correction larger than this factor would chase something other than the decay.
@@ -22,21 +21,17 @@ const MAX_CORRECTION: f64 = 4.0;
 const MIN_TUNED_SECONDS: f64 = 0.1;
 /// No band makes the kernel longer than this many times what the tuned octaves need.
 const MAX_OVERHANG: f64 = 1.4;
-const CURVE_POINTS: usize = 2000;
 
 /// What a room's decay is to be.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Wish {
+pub struct Retiming {
     /// T30 at 500 Hz and 1 kHz. The other octaves keep their proportions.
     pub reverb_seconds: Option<f64>,
     /// A factor on T30 at 4 kHz.
     pub damping: Option<f64>,
 }
 
-/// For each tuned octave.
-pub(super) type Times = [Option<f64>; 3];
-
-impl Wish {
+impl Retiming {
     /// The times of a room that had these.
     fn times(self, [low, middle, high]: [f64; 3]) -> [f64; 3] {
         let new_low = self.reverb_seconds.unwrap_or(low);
@@ -44,17 +39,17 @@ impl Wish {
     }
 }
 
-/// Grants a wish to a tail that has `own_times` when its bands decay at `own_rates`.
-pub(super) fn tune(tail: &Tail, own_rates: &[f64], own_times: [f64; 3], wish: Wish) -> Result<Vec<f32>> {
-    let wanted = wish.times(own_times);
+/// Plays a tail with the times that `retiming` asks for. It has `own_times` when its bands decay at `own_rates`.
+pub(super) fn tune(tail: &Tail, own_rates: &[f64], own_times: [f64; 3], retiming: Retiming) -> Result<Vec<f32>> {
+    let wanted = retiming.times(own_times);
     let first: [f64; 3] = std::array::from_fn(|octave| own_times[octave] / wanted[octave]);
     let mut speeds = first;
-    let mut best = (f64::INFINITY, Vec::new());
+    let mut best = (f64::INFINITY, first);
+    let course_at = |speeds| course(tail.bands, own_rates, speeds, retiming.damping.unwrap_or(1.0));
     // Of each octave's last attempt, the logarithms of its speed and of its time over the wanted one.
     let mut last = [None; 3];
     for _ in 0..MAX_ATTEMPTS {
-        let samples = play(tail, own_rates, speeds, wish.damping.unwrap_or(1.0))?;
-        let times = reverb_times(&samples, tail.bands.sample_rate)?;
+        let (tried, times) = (speeds, reverb_times(tail, &course_at(speeds), wanted)?);
         let mut worst = 0f64;
         for octave in (0..3).filter(|&octave| wanted[octave] >= MIN_TUNED_SECONDS) {
             let Some(seconds) = times[octave] else { continue };
@@ -71,44 +66,25 @@ pub(super) fn tune(tail: &Tail, own_rates: &[f64], own_times: [f64; 3], wish: Wi
             worst = worst.max(error.abs());
         }
         if worst < best.0 {
-            best = (worst, samples);
+            best = (worst, tried);
         }
         if worst <= TOLERANCE {
             break;
         }
     }
-    Ok(best.1)
+    tail.play(&course_at(best.1))
 }
 
-/// Plays the tail with the decay of each tuned octave so many times faster.
-pub(super) fn play(tail: &Tail, own_rates: &[f64], speeds: [f64; 3], damping: f64) -> Result<Vec<f32>> {
+/// Makes the decay of each tuned octave so many times faster.
+pub(super) fn course(bands: &Bands, own_rates: &[f64], speeds: [f64; 3], damping: f64) -> Course {
     let speed_at = |hertz: f64| match (hertz / TUNED_HERTZ[1]).log2() {
         ..-0.5 => speeds[0],
         octaves @ ..1.5 => speeds[1] * (speeds[2] / speeds[1]).powf((octaves - 0.5).max(0.0)),
         // What damps 4 kHz damps the octaves above it more.
         octaves => speeds[2] / damping.min(1.0).powf((octaves - 2.5).max(0.0) / 2.0),
     };
-    let bands = tail.bands;
     let rates: Vec<f64> =
         bands.all.iter().zip(own_rates).map(|(band, rate)| rate * speed_at(band.centre_hertz)).collect();
     let slowest_tuned = TUNED_HERTZ.map(|hertz| rates[bands.at(hertz)]).into_iter().fold(f64::INFINITY, f64::min);
-    tail.play(&rates, slowest_tuned / MAX_OVERHANG)
-}
-
-/// T30 of a response that has no noise floor.
-pub(super) fn reverb_times(samples: &[f32], sample_rate: f64) -> Result<Times> {
-    let block_frames = samples.len().div_ceil(CURVE_POINTS);
-    let mut times = Times::default();
-    for (time, hertz) in times.iter_mut().zip(TUNED_HERTZ) {
-        let Some(filter) = OctaveFilter::new(hertz, sample_rate) else { continue };
-        let mut remaining = block_powers(&filter.powers(samples)?, block_frames);
-        let total = remaining.iter_mut().rev().fold(0.0, |sum, power| {
-            *power += sum;
-            *power
-        });
-        let curve = remaining.iter().enumerate().map(|(block, energy)| (block as f64, decibels(energy / total)));
-        let line = Line::fit(curve.filter(|(_, db)| (-35.0..=-5.0).contains(db)).collect::<Vec<_>>().into_iter());
-        *time = line.map(|line| -60.0 / line.db_per_frame * block_frames as f64 / sample_rate);
-    }
-    Ok(times)
+    Course { rates, slowest_rate: slowest_tuned / MAX_OVERHANG }
 }

@@ -14,6 +14,7 @@ mod memory;
 mod mono;
 mod morph;
 mod render;
+mod rooms;
 mod server;
 mod threads;
 
@@ -35,6 +36,7 @@ pub const SECTIONS: &[Section] = &[
     Section { name: "live", title: "Live", run: live::run },
     Section { name: "threads", title: "Workers", run: threads::run },
     Section { name: "exchange", title: "Exchange and loading", run: exchange::run },
+    Section { name: "rooms", title: "Changing a room", run: rooms::run },
     Section { name: "memory", title: "Memory", run: memory::run },
     Section { name: "cross", title: "Two live signals", run: cross::run },
     Section { name: "binaural", title: "Binaural sources", run: binaural::run },

@@ -5,5 +5,6 @@ mod failures;
 mod info;
 mod measure;
 mod render;
+mod rooms;
 mod simulate;
 mod support;

@@ -13,7 +13,7 @@ pub use level::loudness_db;
 pub(crate) use set_level::Levelled;
 pub use set_level::{check_set_keys, set_loudness_db};
 pub use stereo::for_one_input;
-use vep_acoustics::room::{Wish, retime};
+use vep_acoustics::room::{Retiming, retime};
 
 use crate::{Findings, LoadOptions, Resampler, Response, Result, limits};
 use vep_samples::edit::{crossfade, scale};
@@ -119,13 +119,13 @@ fn resample(response: &mut Response, options: &LoadOptions, target_rate: f64) ->
 
 /// The keys that change the decay, which in a reversed response runs backwards from its end.
 fn change_decay(response: &mut Response, options: &LoadOptions) -> Result<()> {
-    let is_retimed = options.room.wish != Wish::default();
+    let is_retimed = options.room.retiming != Retiming::default();
     if !is_retimed && options.decay_seconds.is_none() {
         return Ok(());
     }
     reverse(response, options);
     if is_retimed {
-        retime(response, options.room.wish)?;
+        retime(response, options.room.retiming)?;
     }
     if let Some(seconds) = options.decay_seconds {
         decay(response, seconds);

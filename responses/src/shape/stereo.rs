@@ -87,7 +87,7 @@ fn make_stereo(response: &mut Response, layout: Option<Layout>) -> Result<Readin
     let likeness = Likeness::of(channels, response.sample_rate)?;
     let is_higher_order = count > 4 && count.isqrt().pow(2) == count;
     let reading = Reading::declared(layout, count)?.unwrap_or_else(|| match count {
-        _ if is_higher_order || (count <= 4 && likeness.is_b_format()) => Reading::Ambisonic(likeness.order(count)),
+        _ if is_higher_order || likeness.is_b_format(count) => Reading::Ambisonic(likeness.order(count)),
         4 => Reading::TrueStereo,
         _ => Reading::FirstTwo,
     });
