@@ -68,9 +68,9 @@ struct Size {
 }
 
 impl Size {
-    /// A booth of 0.3 s gets 4 and 19 ms, and a hall of 2 s 11 and 49 ms. A cathedral is as large as rooms get.
+    /// A booth of 0.3 s gets 4 and 19 ms, and a hall of 2 s 11 and 49 ms. A church is as large as rooms get.
     fn of(reverb_seconds: f64) -> Self {
-        let scale = reverb_seconds.min(8.0).sqrt().min(4.0 * reverb_seconds);
+        let scale = reverb_seconds.min(5.0).sqrt().min(4.0 * reverb_seconds);
         Self { gap_seconds: 0.008 * scale, mixing_seconds: 0.035 * scale }
     }
 }

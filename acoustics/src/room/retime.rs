@@ -17,7 +17,7 @@ const MIN_SLICES: usize = 4;
 /// The decay begins where the response first comes this close to its loudest part, as a share of power.
 const ONSET_SHARE: f64 = 0.1;
 /// A band that seems to ring this many times longer than the middle ones is hum or rumble.
-const MAX_RINGING: f64 = 2.5;
+const MAX_RINGING: f64 = 1.6;
 
 /// Changes how fast each band decays. The noise floor gives way to a tail that goes on decaying.
 pub fn retime(response: &mut Response, retiming: Retiming) -> Result<()> {

@@ -77,9 +77,13 @@ pub(super) fn tune(tail: &Tail, own_rates: &[f64], own_times: [f64; 3], retiming
 
 /// Makes the decay of each tuned octave so many times faster.
 pub(super) fn course(bands: &Bands, own_rates: &[f64], speeds: [f64; 3], damping: f64) -> Course {
+    // Octaves above 1 kHz, between which one speed gives way to the other. A slow band is heard, and measured, far into
+    // its fast neighbour, so strong damping moves the change away from the faster side.
+    let shift = 0.4 * damping.log2();
+    let (from, to) = (0.5 + shift.clamp(-0.15, 0.5), 1.5 + shift.clamp(-0.7, 0.0));
     let speed_at = |hertz: f64| match (hertz / TUNED_HERTZ[1]).log2() {
         ..-0.5 => speeds[0],
-        octaves @ ..1.5 => speeds[1] * (speeds[2] / speeds[1]).powf((octaves - 0.5).max(0.0)),
+        octaves @ ..1.5 => speeds[1] * (speeds[2] / speeds[1]).powf(((octaves - from) / (to - from)).clamp(0.0, 1.0)),
         // What damps 4 kHz damps the octaves above it more.
         octaves => speeds[2] / damping.min(1.0).powf((octaves - 2.5).max(0.0) / 2.0),
     };

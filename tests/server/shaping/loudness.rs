@@ -5,7 +5,7 @@ use super::*;
 use crate::rig::{convolution, printed_field};
 use crate::sets::morph::morph;
 use crate::sets::{binaural, grid, source_set};
-use vep_harness::{msg, peak};
+use vep_harness::{Rate, SynthDef, msg, peak, signals};
 
 const NOISE_FRAMES: usize = 144_000;
 const SAFE: &str = "stereo 1 normalize loudness";
@@ -103,7 +103,12 @@ fn each_response_of_an_indexed_set_gets_its_own_factor() {
 #[ignore = "needs VEP_CORPUS"]
 fn real_rooms_keep_the_loudness_of_pink_noise_and_of_speech() {
     let commands: Vec<_> = real_rooms().iter().map(|path| with(vep!("read", 0, path), SAFE)).collect();
-    for (input, limit_db) in [(pink_noise(1, NOISE_FRAMES), 1.0), (speech_noise(2, NOISE_FRAMES), 6.0)] {
+    let mut def = SynthDef::new("pink");
+    def.unit("RandSeed", Rate::Scalar, signals![1, 7], 1);
+    let pink = def.ar("PinkNoise", signals![], 1);
+    def.output(pink);
+    let servers_pink = Score::default().play(&def, 1000, &[]).render(1, NOISE_FRAMES).output.remove(0);
+    for (input, limit_db) in [(servers_pink, 1.0), (speech_noise(2, NOISE_FRAMES), 6.0)] {
         let gains: Vec<_> = gains_db(Score::default(), &commands, &input, 192_000).iter().map(|it| it[0]).collect();
         println!("{gains:.2?}");
         assert!(gains.len() == commands.len() && gains.iter().all(|db| db.abs() < limit_db), "{gains:.1?}");

@@ -38,6 +38,8 @@ pub fn pink_noise(seed: u64, frames: usize) -> Vec<f32> {
         let [pole, zero] = [pole_hertz, 2.0 * pole_hertz].map(|hertz: f64| (-2.0 * PI * hertz / RATE).exp());
         filter(&mut samples, [1.0, -zero, 0.0, -pole, 0.0]);
     }
+    // The series would go on above the highest frequency.
+    filter(&mut samples, [1.0, 0.17, 0.0, 0.0, 0.0]);
     samples.iter().map(|&sample| 0.02 * sample as f32).collect()
 }
 

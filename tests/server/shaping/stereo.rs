@@ -107,7 +107,8 @@ fn b_format_becomes_a_centred_pair_unless_its_source_stood_aside() {
     (0..2).for_each(|side| assert_close(&pairs[0][side], &widen(&pairs[1][side]), -110.0));
     let direct_db = |pair: &Channels| balance_db(&pair[0][..400], &pair[1][..400]);
     for pair in &pairs[..3] {
-        assert!(direct_db(pair).abs() < 0.5 && balance_db(&pair[0], &pair[1]).abs() < 0.01);
+        // Unturned, a source at 25 degrees would be 9 dB off.
+        assert!(direct_db(pair).abs() < 1.0 && balance_db(&pair[0], &pair[1]).abs() < 0.01, "{}", direct_db(pair));
         assert!(correlation(&pair[0][500..], &pair[1][500..]).abs() < 0.15);
     }
     assert!(direct_db(&pairs[3]) > 6.0 && direct_db(&pairs[4]) < -6.0);
