@@ -3,13 +3,14 @@
 use crate::fade::Fade;
 use crate::grid::Grid;
 use crate::plan::{Ladder, Plan, Shape};
+use crate::playlist::{MAX_BLENDED, Playlist};
 use crate::routing::{Routing, RoutingError};
 use crate::source::Source;
-use crate::stage::{Base, Context, Direct, Mix, Tail};
+use crate::stage::{Context, Mix, Stages};
 use crate::tape::{CHUNK_FRAMES, Input, Tape, Time};
-use crate::target::{Target, Wired};
 use crate::workers::Workers;
-use vep_memory::{Buffer, List, OutOfMemory, Reservation};
+use arrayvec::ArrayVec;
+use vep_memory::{Buffer, List, OutOfMemory, Reservation, Shared};
 
 /// Far enough from 0 that no window reaches back past it.
 const EPOCH: Time = 1 << 40;
@@ -39,7 +40,9 @@ pub struct Convolver {
     /// The first frame of the coming block.
     now: Time,
     tapes: List<Tape>,
-    target: Target,
+    playlist: Playlist,
+    /// The length of the source that it was last told to play.
+    source_frames: usize,
     /// `None` while there is nothing to hear.
     stages: Option<Stages>,
     output: Buffer<f32>,
@@ -49,18 +52,10 @@ pub struct Convolver {
     ring_frames: usize,
     /// For the spectra that a longer source would need at once.
     reservation: Reservation,
+    /// A change for which the pool was dry.
+    postponed: Option<(ArrayVec<(Source, f32), MAX_BLENDED>, Fade)>,
     mended_input: bool,
     out_of_memory: bool,
-}
-
-struct Stages {
-    direct: Direct,
-    base: Base,
-    tails: List<Tail>,
-    /// The change of source that `tails` has every size for.
-    generation: Option<u64>,
-    /// Behind a direct form: the quantum that the other stages have computed ahead.
-    ahead: Option<Buffer<f32>>,
 }
 
 impl Convolver {
@@ -73,12 +68,14 @@ impl Convolver {
         Ok(Self {
             now: EPOCH + Time::from(setup.phase as u16) * PHASE_STRIDE_QUANTA * setup.grid.quantum() as Time,
             tapes,
-            target: Target::default(),
+            playlist: Playlist::new(),
+            source_frames: 0,
             stages: None,
             output: Buffer::zeroed(setup.outputs * setup.grid.block_frames())?,
             reach_frames: 0,
             ring_frames: 0,
             reservation: Reservation::default(),
+            postponed: None,
             mended_input: false,
             out_of_memory: false,
             setup,
@@ -90,13 +87,14 @@ impl Convolver {
         &self.setup
     }
 
-    /// The response that it was last told to play.
+    /// The response that it was last told to play, or the first of a blend.
     pub fn source(&self) -> Option<&Source> {
-        self.target.wired.as_ref().map(|wired| &wired.source)
+        self.playlist.target().map(|wired| &wired.source)
     }
 
-    /// Fades to `source`, or to silence. The base begins in the next block, and partitions of
-    /// size N within 2N frames. While there is nothing to hear, the change is immediate.
+    /// Fades to `source`, or to silence. The first taps begin in the next block. A tap that either source holds in a
+    /// partition of size N begins within 2N frames, in both at once. On an equal-power fade between two kernels, taps
+    /// wait for later ones where the level would move otherwise. While there is nothing to hear, the change is immediate.
     ///
     /// # Errors
     /// If the routing table has no line for the source; the convolver then fades to silence.
@@ -104,26 +102,35 @@ impl Convolver {
     /// # Panics
     /// If a kernel was made for another block size.
     pub fn set_source(&mut self, source: Option<&Source>, fade: Fade) -> Result<(), RoutingError> {
-        if self.plays(source) {
+        self.set_blend(source.map(|source| (source, 1.0)).as_slice(), fade)
+    }
+
+    /// Like [`set_source`](Self::set_source), to the weighted sum of up to two sources. Each plays by itself, so that a
+    /// change of the weights costs no transform of their taps.
+    ///
+    /// # Errors
+    /// If the routing table has no line for the sources; the convolver then fades to silence.
+    ///
+    /// # Panics
+    /// With more than two sources, or with two that are not [`Taps`](crate::Taps) of the same length and channels.
+    pub fn set_blend(&mut self, blend: &[(&Source, f32)], fade: Fade) -> Result<(), RoutingError> {
+        assert!(blend.len() <= MAX_BLENDED && blend.windows(2).all(|pair| pair[0].0.plans_like(pair[1].0)));
+        self.postponed = None;
+        if self.playlist.plays(blend) {
             return Ok(());
         }
-        let wired = source.map(|source| self.wire(source)).transpose();
-        let result = wired.as_ref().map(|_| ()).map_err(|error| *error);
-        self.target = Target { wired: wired.unwrap_or(None), fade, generation: self.target.generation + 1 };
-        self.set_reach(self.target.frames());
-        self.ring_frames = self.ring_frames.max(self.target.frames());
-        if self.is_idle() {
-            self.sleep();
+        let routing = blend.first().map(|(source, _)| self.routing_for(source)).transpose();
+        let result = routing.as_ref().map(|_| ()).map_err(|error| *error);
+        if self.change(blend, routing.unwrap_or(None), fade).is_err() {
+            self.postponed = Some((blend.iter().map(|&(source, weight)| (source.clone(), weight)).collect(), fade));
+            self.out_of_memory = true;
         }
         result
     }
 
     /// Whether `set_source` would change nothing.
     pub(crate) fn plays(&self, source: Option<&Source>) -> bool {
-        match (self.source(), source) {
-            (Some(old), Some(new)) => old.sounds_like(new),
-            (old, new) => old.is_none() && new.is_none(),
-        }
+        self.postponed.is_none() && self.playlist.plays(source.map(|source| (source, 1.0)).as_slice())
     }
 
     /// Keeps at least this much input from now on, for longer sources to come.
@@ -198,13 +205,12 @@ impl Convolver {
 
     /// Whether the first partitions still play an earlier source.
     pub fn is_head_fading(&self) -> bool {
-        self.stages.as_ref().is_some_and(|stages| !stages.base.fader.is_settled(self.target.generation))
+        self.stages.is_some() && !self.playlist.is_settled_at(self.setup.grid.direct_frames())
     }
 
     /// Whether any partition still plays an earlier source.
     pub fn is_fading(&self) -> bool {
-        let is_fading = |tail: &Tail| !tail.is_settled(self.target.generation);
-        self.is_head_fading() || self.stages.as_ref().is_some_and(|stages| stages.tails.iter().any(is_fading))
+        self.stages.is_some() && !self.playlist.is_settled()
     }
 
     /// Whether an input ever held NaN, infinity or more than `MAX_MAGNITUDE`. Those count as silence.
@@ -228,20 +234,42 @@ impl Convolver {
         self.output.fill(0.0);
         self.tapes.fill_with(Tape::default);
         self.now += self.setup.grid.block_frames() as Time;
+        self.retry_change();
     }
 
-    fn wire(&self, source: &Source) -> Result<Wired, RoutingError> {
-        let (grid, routing) = (self.setup.grid, self.routing_for(source)?);
-        let shape = |source: &Source| Shape::of_channels(source.frames(), source.channels());
-        let plan = match (source, &self.target.wired) {
+    fn change(&mut self, blend: &[(&Source, f32)], routing: Option<Routing>, fade: Fade) -> Result<(), OutOfMemory> {
+        let wiring = routing.map(|routing| Ok((routing, self.plan_for(blend[0].0)?))).transpose()?;
+        self.playlist.change(self.setup.grid, blend, wiring, fade)?;
+        self.source_frames = self.source().map_or(0, Source::frames);
+        self.set_reach(self.source_frames);
+        self.ring_frames = self.ring_frames.max(self.source_frames);
+        if self.is_idle() {
+            self.sleep();
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn retry_change(&mut self) {
+        if let Some((blend, fade)) = self.postponed.take() {
+            let blend: ArrayVec<_, MAX_BLENDED> = blend.iter().map(|(source, weight)| (source, *weight)).collect();
+            let _returned_the_first_time = self.set_blend(&blend, fade);
+        }
+    }
+
+    fn plan_for(&self, source: &Source) -> Result<Shared<Plan>, OutOfMemory> {
+        let grid = self.setup.grid;
+        match (source, self.playlist.target()) {
             (Source::Kernel(kernel), _) => {
                 assert_eq!(kernel.grid().block_frames(), grid.block_frames(), "the kernel is for another block size");
-                kernel.plan().clone()
+                Ok(kernel.project(|kernel| kernel.plan()))
             }
-            (Source::Taps(_), Some(old)) if shape(&old.source) == shape(source) => old.plan.clone(),
-            (Source::Taps(_), _) => Plan::new(grid, shape(source), Ladder::Best),
-        };
-        Ok(Wired { source: source.clone(), routing, plan })
+            (Source::Taps(_), Some(old)) if old.source.plans_like(source) => Ok(old.plan.clone()),
+            (Source::Taps(taps), _) => {
+                let shape = Shape::of_channels(taps.frames(), taps.channels());
+                Shared::in_pool(Plan::new(grid, shape, Ladder::UpTo { largest: taps.largest_partition() }))
+            }
+        }
     }
 
     /// A longer source turns all the input that is kept for it into spectra within one period, at two floats a frame.
@@ -259,89 +287,31 @@ impl Convolver {
             self.output.fill(0.0);
             vep_memory::discard(self.stages.take());
         }
-        self.target.fade.frames = 0;
-        self.ring_frames = self.target.frames();
+        self.playlist.settle();
+        self.ring_frames = self.source_frames;
     }
 
     fn play(&mut self) -> Result<(), OutOfMemory> {
         let Setup { grid, outputs, ref workers, .. } = self.setup;
-        let mut context = Context {
-            grid,
-            tapes: &self.tapes,
-            outputs,
-            target: &self.target,
-            workers: workers.as_ref(),
-            now: self.now,
-        };
-        let waking = self.stages.is_none();
+        let (block, quantum) = (grid.block_frames(), grid.quantum());
         let stages = match &mut self.stages {
             Some(stages) => stages,
-            asleep => asleep.insert(Stages::new(&context)?),
+            asleep => asleep.insert(Stages::new(grid, outputs)?),
         };
-        stages.add_missing_tails(&context)?;
         self.output.fill(0.0);
-        let (block, quantum) = (grid.block_frames(), grid.quantum());
         let mut done = 0;
         while done < block {
-            let offset = (self.now as usize).wrapping_add(done) & (quantum - 1);
-            let frames = (quantum - offset).min(block - done);
-            let mut mix = Mix { samples: &mut self.output[done..], stride: block, frames };
-            context.now = self.now + done as Time;
-            stages.play(&mut context, &mut mix, offset, waking && done == 0)?;
+            let now = self.now + done as Time;
+            let frames = (quantum - (now as usize & (quantum - 1))).min(block - done);
+            self.playlist.follow(now, quantum);
+            let context =
+                Context { grid, tapes: &self.tapes, outputs, playlist: &self.playlist, workers: workers.as_ref(), now };
+            stages.play(&context, &mut Mix { samples: &mut self.output[done..], stride: block, frames })?;
+            self.playlist.advance_to(now + frames as Time);
             done += frames;
         }
-        if self.ring_frames > self.target.frames() && !self.is_fading() {
-            self.ring_frames = self.target.frames();
-        }
-        Ok(())
-    }
-}
-
-impl Stages {
-    fn new(context: &Context) -> Result<Self, OutOfMemory> {
-        let grid = context.grid;
-        let ahead = (grid.direct_frames() > 0).then(|| Buffer::dirty(context.outputs * grid.quantum())).transpose()?;
-        Ok(Self {
-            direct: Direct::new(),
-            base: Base::new(grid.fft(grid.quantum()))?,
-            tails: List::new(),
-            generation: None,
-            ahead,
-        })
-    }
-
-    #[inline]
-    fn add_missing_tails(&mut self, context: &Context) -> Result<(), OutOfMemory> {
-        if self.generation.replace(context.target.generation) == Some(context.target.generation) {
-            return Ok(());
-        }
-        for span in context.target.wired.iter().flat_map(|wired| wired.plan.tails()) {
-            if self.tails.iter().all(|tail| tail.size() != span.size) {
-                self.tails.push(Tail::new(span.size, context)?)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Adds frames that begin `offset` into a quantum and end within it.
-    #[inline]
-    fn play(&mut self, context: &mut Context, mix: &mut Mix, offset: usize, waking: bool) -> Result<(), OutOfMemory> {
-        let mut play_quantum = |context: &Context, mix: &mut Mix| {
-            self.base.play(context, mix)?;
-            self.tails.iter_mut().try_for_each(|tail| tail.play(context, mix))
-        };
-        let Some(ahead) = &mut self.ahead else { return play_quantum(context, mix) };
-        self.direct.play(context, mix)?;
-        let quantum = context.grid.quantum();
-        let mut ahead = Mix { samples: ahead, stride: quantum, frames: quantum };
-        if offset == 0 || waking {
-            context.now -= offset as Time;
-            ahead.samples.fill(0.0);
-            play_quantum(context, &mut ahead)?;
-        }
-        for output in 0..context.outputs {
-            let frames = mix.frames;
-            context.grid.isa().add(mix.output(output), &ahead.output(output)[offset..][..frames]);
+        if self.playlist.is_settled() {
+            self.ring_frames = self.source_frames;
         }
         Ok(())
     }

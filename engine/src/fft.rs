@@ -5,15 +5,14 @@
 //! length 2N, which serve overlap-save and overlap-add as well as cyclic ones do. Unlike a real
 //! FFT this needs no pass that pairs bins, and has no special bins, so their order is free.
 //!
-//! Above 512 bins, passes over the columns first split the polynomial into rows of 512. Each
-//! row is then twisted into a cyclic problem for rustfft. Nothing is ever transposed.
+//! A butterfly splits a polynomial modulo x²ⁿ − t² into its remainders modulo xⁿ − t and xⁿ + t. Doing that again and
+//! again is the whole transform: it needs no twist before it and no reordering after it. Above 512 bins, passes over
+//! the columns first split the polynomial into rows of 512, and each row is then finished in the cache.
 
-use crate::vector::{Butterflies, GROUP_BINS, Group, Isa, MAX_ROW_BINS};
-use bytemuck::Zeroable;
-use rustfft::FftPlanner;
-use rustfft::num_complex::Complex32;
-use std::f64::consts::{FRAC_PI_2, PI};
-use std::sync::{Arc, OnceLock};
+use crate::vector::{Butterflies, GROUP_BINS, Group, Isa, LANE_DISTANCES, LaneTwiddles, MAX_ROW_BINS, RowTwiddles};
+use num_complex::Complex32;
+use std::f64::consts::{FRAC_PI_2, FRAC_PI_4};
+use std::sync::OnceLock;
 
 pub(crate) const MIN_SIZE: usize = GROUP_BINS;
 pub(crate) const MAX_SIZE: usize = 32_768;
@@ -22,10 +21,10 @@ pub(crate) const SIZES: usize = (MAX_SIZE / MIN_SIZE).ilog2() as usize + 1;
 pub(crate) const COLUMN_STEP_BINS: usize = 2 * MAX_ROW_BINS;
 
 struct Tables {
-    forward: Arc<dyn rustfft::Fft<f32>>,
-    inverse: Arc<dyn rustfft::Fft<f32>>,
-    twiddles: Vec<Complex32>,
-    twist: Vec<Group>,
+    /// The `t` of each split, in heap order. All sizes share it, and differ only in how deep they go.
+    tree: Vec<Complex32>,
+    /// For each size, those of each pair of groups.
+    lanes: [Vec<LaneTwiddles>; SIZES],
 }
 
 /// Builds the tables of every size. Call it once before the audio thread needs them.
@@ -34,34 +33,34 @@ pub fn prepare() {
     tables();
 }
 
-fn tables() -> &'static [Tables; SIZES] {
-    static TABLES: OnceLock<[Tables; SIZES]> = OnceLock::new();
+fn tables() -> &'static Tables {
+    static TABLES: OnceLock<Tables> = OnceLock::new();
     TABLES.get_or_init(|| {
-        let mut planner = FftPlanner::new();
-        std::array::from_fn(|index| Tables::new(MIN_SIZE << index, &mut planner))
+        // A node's children take the square roots of its t and of −t.
+        let mut angles = vec![FRAC_PI_4; MAX_SIZE];
+        for node in 2..MAX_SIZE {
+            angles[node] = angles[node / 2] / 2.0 + FRAC_PI_2 * (node % 2) as f64;
+        }
+        let tree: Vec<_> = angles.iter().map(|angle| Complex32::new(angle.cos() as f32, angle.sin() as f32)).collect();
+        let lanes = std::array::from_fn(|index| {
+            let groups = 1 << index;
+            // A lone group is its own pair.
+            let pair = |first: usize| lane_twiddles(&tree, [first, (first + 1).min(2 * groups - 1)]);
+            (groups..2 * groups).step_by(2).map(pair).collect()
+        });
+        Tables { tree, lanes }
     })
 }
 
-impl Tables {
-    fn new(size: usize, planner: &mut FftPlanner<f32>) -> Self {
-        let row_bins = size.min(MAX_ROW_BINS);
-        let rows = size / row_bins;
-        // Node k of this tree works modulo xⁿ − exp(i · angles[k]); its children take the two roots.
-        let mut angles = vec![FRAC_PI_2; 2 * rows];
-        for node in 2..2 * rows {
-            angles[node] = angles[node / 2] / 2.0 + PI * (node % 2) as f64;
-        }
-        let unit = |angle: f64| Complex32::new(angle.cos() as f32, angle.sin() as f32);
-        let mut twist = vec![Group::zeroed(); size / GROUP_BINS];
-        for bin in 0..size {
-            let value = unit(angles[rows + bin / row_bins] * (bin % row_bins) as f64 / row_bins as f64);
-            let group = &mut twist[bin / GROUP_BINS];
-            (group.re[bin % GROUP_BINS], group.im[bin % GROUP_BINS]) = (value.re, value.im);
-        }
-        let (forward, inverse) = (planner.plan_fft_forward(row_bins), planner.plan_fft_inverse(row_bins));
-        assert!(forward.get_inplace_scratch_len().max(inverse.get_inplace_scratch_len()) <= row_bins);
-        Self { forward, inverse, twiddles: angles[..rows].iter().map(|angle| unit(angle / 2.0)).collect(), twist }
-    }
+/// Follows the nodes of two groups through the levels in which they trade lanes.
+fn lane_twiddles(tree: &[Complex32], roots: [usize; 2]) -> LaneTwiddles {
+    let mut nodes = roots.map(|root| [root; GROUP_BINS]);
+    LANE_DISTANCES.map(|distance| {
+        let split: [usize; GROUP_BINS] =
+            std::array::from_fn(|lane| nodes[usize::from(lane & distance != 0)][lane & !distance]);
+        nodes = [0, 1].map(|child| split.map(|node| 2 * node + child));
+        Group { re: split.map(|node| tree[node].re), im: split.map(|node| tree[node].im) }
+    })
 }
 
 /// The transform for partitions of one size. Forward and back multiplies by that size.
@@ -75,7 +74,7 @@ pub(crate) struct Fft {
 impl Fft {
     /// `size` is a power of two from `MIN_SIZE` to `MAX_SIZE`.
     pub(crate) fn new(isa: Isa, size: usize) -> Self {
-        Self { tables: &tables()[(size / MIN_SIZE).ilog2() as usize], isa, size }
+        Self { tables: tables(), isa, size }
     }
 
     pub(crate) fn isa(&self) -> Isa {
@@ -115,12 +114,12 @@ impl Fft {
     }
 
     pub(crate) fn forward_row(&self, spectrum: &mut [Group], row: usize) {
-        self.isa.forward_row(&mut spectrum[self.row(row)], &self.tables.twist[self.row(row)], &*self.tables.forward);
+        self.isa.forward_row(&mut spectrum[self.row(row)], &self.row_twiddles(row));
     }
 
     /// Inverse: every row, then every column step in order.
     pub(crate) fn inverse_row(&self, spectrum: &mut [Group], row: usize) {
-        self.isa.inverse_row(&mut spectrum[self.row(row)], &self.tables.twist[self.row(row)], &*self.tables.inverse);
+        self.isa.inverse_row(&mut spectrum[self.row(row)], &self.row_twiddles(row));
     }
 
     pub(crate) fn inverse_columns(&self, spectrum: &mut [Group], step: usize) {
@@ -141,16 +140,19 @@ impl Fft {
 
     /// Loads taps as a first half, scaled so that a product comes back at its true level.
     pub(crate) fn load_taps(&self, groups: &mut [Group], taps: &[f32]) {
-        let scale = 1.0 / self.size as f32;
-        let (whole, rest) = taps.as_chunks::<GROUP_BINS>();
-        let (filled, padding) = groups.split_at_mut(whole.len());
-        for (group, taps) in filled.iter_mut().zip(whole) {
-            *group = Group { re: taps.map(|tap| tap * scale), im: [0.0; GROUP_BINS] };
-        }
-        bytemuck::fill_zeroes(padding);
-        for (lane, tap) in rest.iter().enumerate() {
-            padding[0].re[lane] = tap * scale;
-        }
+        self.isa.load(groups, taps, &[], 1.0 / self.size as f32);
+    }
+
+    /// Loads the matching parts of a window's two halves. `None` is silence.
+    #[inline]
+    pub(crate) fn load_window(&self, groups: &mut [Group], first: Option<&[f32]>, second: Option<&[f32]>) {
+        self.isa.load(groups, first.unwrap_or_default(), second.unwrap_or_default(), 1.0);
+    }
+
+    #[inline]
+    fn row_twiddles(&self, row: usize) -> RowTwiddles<'static> {
+        let lanes = &self.tables.lanes[self.groups().ilog2() as usize];
+        RowTwiddles { tree: &self.tables.tree, node: self.rows() + row, lanes: &lanes[self.row(row).start / 2..] }
     }
 
     /// The first group of a step, and its butterflies.
@@ -164,17 +166,7 @@ impl Fft {
         let (stride, count) = (span >> levels, (COLUMN_STEP_BINS / GROUP_BINS) >> levels);
         let butterfly = (step & (steps_per_pass - 1)) * count;
         let block = butterfly >> stride.ilog2();
-        let pass = Butterflies { levels, stride, count, twiddles: &self.tables.twiddles, node: (1 << above) + block };
+        let pass = Butterflies { levels, stride, count, twiddles: &self.tables.tree, node: (1 << above) + block };
         (block * span + (butterfly & (stride - 1)), pass)
-    }
-}
-
-/// Loads the matching parts of a window's two halves. `None` is silence.
-#[inline]
-pub(crate) fn load_window(groups: &mut [Group], first: Option<&[f32]>, second: Option<&[f32]>) {
-    let [first, second] = [first, second].map(|half| half.map_or(&[][..], |half| half.as_chunks::<GROUP_BINS>().0));
-    for (index, group) in groups.iter_mut().enumerate() {
-        group.re = *first.get(index).unwrap_or(&[0.0; GROUP_BINS]);
-        group.im = *second.get(index).unwrap_or(&[0.0; GROUP_BINS]);
     }
 }

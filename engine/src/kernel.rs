@@ -1,13 +1,13 @@
 //! A response, partitioned and transformed once for all the convolvers that play it.
 
+use crate::energy::Energy;
 use crate::grid::Grid;
-use crate::part::{BasePart, DirectPart, Packed, TailPart};
+use crate::part::{BasePart, DirectPart, Packed};
 use crate::plan::{Ladder, Plan, Shape};
 use crate::routing::Route;
 use crate::span::Span;
 use crate::tape::MAX_MAGNITUDE;
 use crate::vector::{FlushToZero, Group};
-use bytemuck::Zeroable;
 use std::collections::HashSet;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use vep_memory::{OutOfMemory, Shared};
@@ -49,6 +49,7 @@ pub struct Kernel {
     channels: usize,
     frames: usize,
     fingerprint: u64,
+    pub(crate) energy: Energy,
     pub(crate) routes: Option<Shared<[Route]>>,
     pub(crate) direct: DirectPart,
     pub(crate) base: BasePart,
@@ -91,12 +92,14 @@ impl Kernel {
         let tail = |&span: &Span| Packed::from_samples(grid.fft(span.size), span, channels).map(Shared::on_heap);
         let mut hasher = DefaultHasher::new();
         routes.hash(&mut hasher);
+        plan.spans().iter().for_each(|span| span.size.hash(&mut hasher));
         channels.iter().for_each(|samples| bytemuck::cast_slice::<f32, u32>(samples).hash(&mut hasher));
         Ok(Self {
             grid,
             channels: channels.len(),
             frames,
             fingerprint: hasher.finish(),
+            energy: Energy::of(channels),
             routes: routes.map(|routes| {
                 let mut routes = routes.to_vec();
                 routes.sort_by_key(|route| route.output);
@@ -134,7 +137,7 @@ impl Kernel {
         self.routes.as_deref()
     }
 
-    /// Equal for kernels of the same samples and routes.
+    /// Equal for kernels of the same samples, routes and partitions.
     pub(crate) fn fingerprint(&self) -> u64 {
         self.fingerprint
     }
@@ -167,18 +170,10 @@ impl Kernel {
                 &mut self.base.spectra(&fft, channel, partition..partition + 1).to_vec(),
             );
         }
-        for part in self.tails.iter().cloned().map(TailPart::Packed) {
-            let fft = self.grid.fft(part.span().size);
-            let mut spectrum = vec![Group::zeroed(); fft.groups()];
-            for index in 0..part.stored(channel) {
-                let mut partition = 0;
-                for (row, (number, groups)) in
-                    (0..fft.rows()).filter_map(|row| part.row(&fft, channel, index, row)).enumerate()
-                {
-                    spectrum[fft.row(row)].copy_from_slice(groups);
-                    partition = number;
-                }
-                restore(part.span(), partition, &mut spectrum);
+        for part in &self.tails {
+            for place in part.places(channel, &(0..part.span.partitions)) {
+                let (partition, spectrum) = part.get(channel, place);
+                restore(part.span, partition, &mut spectrum.to_vec());
             }
         }
         samples

@@ -17,6 +17,7 @@
 mod convolver;
 mod cost;
 pub mod cross;
+mod energy;
 mod fade;
 mod fft;
 mod grid;
@@ -25,13 +26,13 @@ mod part;
 mod piece;
 mod plan;
 mod player;
+mod playlist;
 mod routing;
 mod source;
 mod span;
 mod stage;
 mod tape;
 mod taps;
-mod target;
 mod vector;
 mod workers;
 

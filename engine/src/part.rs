@@ -3,7 +3,7 @@
 use crate::fft::Fft;
 use crate::span::Span;
 use crate::taps::Taps;
-use crate::vector::Group;
+use crate::vector::{GROUP_BINS, Group, MAX_ROW_BINS};
 use std::ops::Range;
 use vep_memory::{Buffer, List, OutOfMemory, Pages, Shared};
 
@@ -63,11 +63,15 @@ impl BasePart {
         Ok(Self { partitions: span.partitions, groups: groups.freeze(), runs: None })
     }
 
+    /// Visits the runs among `partitions` that are not empty.
     #[inline]
-    pub(crate) fn for_each_run(&self, channel: usize, mut visit: impl FnMut(Range<usize>)) {
-        match &self.runs {
-            Some(runs) => runs[channel].iter().cloned().for_each(visit),
-            None => visit(0..self.partitions),
+    pub(crate) fn for_each_run(&self, channel: usize, partitions: &Range<usize>, mut visit: impl FnMut(Range<usize>)) {
+        let runs = self.runs.as_ref().map_or(std::slice::from_ref(partitions), |runs| &runs[channel]);
+        for run in runs {
+            let run = run.start.max(partitions.start)..run.end.min(partitions.end);
+            if !run.is_empty() {
+                visit(run);
+            }
         }
     }
 
@@ -82,49 +86,68 @@ impl BasePart {
 }
 
 /// Partitions of one of the larger sizes.
-#[derive(Clone)]
 pub(crate) enum TailPart {
     Packed(Shared<Packed>),
-    Lazy(Shared<Lazy>),
+    /// The stage transforms them in the first job that plays them.
+    Lazy {
+        span: Span,
+        taps: Shared<dyn Taps>,
+        /// By channel, then partition. Empty until that job begins.
+        spectra: List<Option<Shared<[Group]>>>,
+    },
 }
 
 impl TailPart {
-    pub(crate) fn span(&self) -> Span {
+    /// Where it keeps these partitions of a channel, for `get`. Empty ones may have no place.
+    #[inline]
+    pub(crate) fn places(&self, channel: usize, partitions: &Range<usize>) -> Range<usize> {
         match self {
-            Self::Packed(packed) => packed.span,
-            Self::Lazy(lazy) => lazy.span,
+            Self::Packed(packed) => packed.places(channel, partitions),
+            Self::Lazy { span, .. } => span.dense_places(channel, partitions),
         }
     }
 
-    /// How many partitions of a channel `row` can be asked for.
+    /// The number and the spectrum of a partition, unless it is empty.
     #[inline]
-    pub(crate) fn stored(&self, channel: usize) -> usize {
+    pub(crate) fn get(&self, channel: usize, place: usize) -> Option<(usize, &[Group])> {
         match self {
-            Self::Packed(packed) => packed.starts[channel + 1] - packed.starts[channel],
-            Self::Lazy(lazy) => lazy.span.partitions,
+            Self::Packed(packed) => Some(packed.get(channel, place)),
+            Self::Lazy { span, spectra, .. } => Some((place - channel * span.partitions, spectra[place].as_ref()?)),
         }
     }
 
-    /// The partition number and one row of a channel's `index`th stored partition.
-    #[inline]
-    pub(crate) fn row(&self, fft: &Fft, channel: usize, index: usize, row: usize) -> Option<(usize, &[Group])> {
-        match self {
-            Self::Packed(packed) => {
-                let place = packed.row_place(fft, channel, index, row);
-                Some((packed.partitions[packed.starts[channel] + index] as usize, &packed.groups.as_slice()[place]))
+    pub(crate) fn try_clone(&self) -> Result<Self, OutOfMemory> {
+        Ok(match self {
+            Self::Packed(packed) => Self::Packed(packed.clone()),
+            Self::Lazy { span, taps, spectra } => {
+                Self::Lazy { span: *span, taps: taps.clone(), spectra: spectra.try_clone()? }
             }
-            Self::Lazy(lazy) => {
-                Some((index, &lazy.spectra[channel * lazy.span.partitions + index].as_ref()?[fft.row(row)]))
-            }
-        }
+        })
     }
 }
 
-/// A kernel's partitions without the empty ones, ordered by channel, row and partition. That
-/// is the order in which the multiply-add reads them.
+impl Span {
+    #[inline]
+    fn dense_places(&self, channel: usize, partitions: &Range<usize>) -> Range<usize> {
+        channel * self.partitions + partitions.start..channel * self.partitions + partitions.end
+    }
+
+    /// Groups from one stored spectrum to the next. Long ones lie a little apart, or all would use the same cache sets.
+    #[inline]
+    fn stride(&self) -> usize {
+        self.size / GROUP_BINS + if self.size > MAX_ROW_BINS { 2 } else { 0 }
+    }
+}
+
+/// A kernel's spectra without the empty ones, by channel and then by partition.
 pub(crate) struct Packed {
-    span: Span,
+    pub(crate) span: Span,
     groups: Pages<Group>,
+    /// `None` if no partition is empty.
+    index: Option<Index>,
+}
+
+struct Index {
     /// The number of each stored partition.
     partitions: Vec<u32>,
     /// Where each channel begins in `partitions`, and where the last ends.
@@ -139,37 +162,38 @@ impl Packed {
             partitions.extend((0..span.partitions as u32).filter(|&number| !is_empty(taps(channel, number as usize))));
             starts.push(partitions.len());
         }
-        let mut packed = Self { span, groups: Pages::zeroed(partitions.len() * fft.groups())?, partitions, starts };
-        let mut scratch = Pages::zeroed(fft.groups())?;
-        let spectrum = scratch.as_mut_slice();
+        let mut groups = Pages::zeroed(partitions.len() * span.stride())?;
         for channel in 0..channels.len() {
-            for (index, stored) in (packed.starts[channel]..packed.starts[channel + 1]).enumerate() {
-                fft.load_taps(spectrum, taps(channel, packed.partitions[stored] as usize));
+            for (place, &partition) in partitions.iter().enumerate().take(starts[channel + 1]).skip(starts[channel]) {
+                let spectrum = &mut groups.as_mut_slice()[place * span.stride()..][..fft.groups()];
+                fft.load_taps(spectrum, taps(channel, partition as usize));
                 fft.forward(spectrum);
-                for row in 0..fft.rows() {
-                    let place = packed.row_place(&fft, channel, index, row);
-                    packed.groups.as_mut_slice()[place].copy_from_slice(&spectrum[fft.row(row)]);
-                }
             }
         }
-        Ok(packed)
+        let has_gaps = partitions.len() < channels.len() * span.partitions;
+        Ok(Self { span, groups, index: has_gaps.then_some(Index { partitions, starts }) })
     }
 
     #[inline]
-    fn row_place(&self, fft: &Fft, channel: usize, index: usize, row: usize) -> Range<usize> {
-        let (first, end) = (self.starts[channel], self.starts[channel + 1]);
-        fft.row(first * fft.rows() + row * (end - first) + index)
+    pub(crate) fn places(&self, channel: usize, partitions: &Range<usize>) -> Range<usize> {
+        let Some(index) = &self.index else { return self.span.dense_places(channel, partitions) };
+        let (first, stored) =
+            (index.starts[channel], &index.partitions[index.starts[channel]..index.starts[channel + 1]]);
+        let place_of = |partition: usize| first + stored.partition_point(|&number| (number as usize) < partition);
+        place_of(partitions.start)..place_of(partitions.end)
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, channel: usize, place: usize) -> (usize, &[Group]) {
+        let partition = match &self.index {
+            Some(index) => index.partitions[place] as usize,
+            None => place - channel * self.span.partitions,
+        };
+        (partition, &self.groups.as_slice()[place * self.span.stride()..][..self.span.size / GROUP_BINS])
     }
 
     pub(crate) fn memory_bytes(&self) -> usize {
-        size_of_val(self.groups.as_slice()) + size_of_val(&self.partitions[..]) + size_of_val(&self.starts[..])
+        let index = self.index.iter().map(|index| size_of_val(&index.partitions[..]) + size_of_val(&index.starts[..]));
+        size_of_val(self.groups.as_slice()) + index.sum::<usize>()
     }
-}
-
-/// Partitions of a `Taps`, which the stage transforms in the first job that plays them.
-pub(crate) struct Lazy {
-    pub(crate) span: Span,
-    pub(crate) taps: Shared<dyn Taps>,
-    /// By channel, then partition. Empty until that job begins.
-    pub(crate) spectra: List<Option<Shared<[Group]>>>,
 }

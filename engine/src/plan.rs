@@ -27,6 +27,11 @@ pub enum Ladder<'a> {
         /// The size that all further partitions have.
         largest: usize,
     },
+    /// The cheapest that has no larger partitions than these, unless the smallest size is larger.
+    UpTo {
+        /// In frames.
+        largest: usize,
+    },
     /// These sizes after the smallest, as far as they are powers of two and the response reaches them.
     Sizes(&'a [usize]),
 }
@@ -53,7 +58,11 @@ impl Span {
         let is_tail = self.size > grid.quantum();
         let transform = cost::transform(&grid.fft(self.size)) + if is_tail { cost::PIECE } else { 0.0 };
         let all = self.partitions as Nanos;
-        let terms = if is_tail && cost::is_worth_carrying(*self) { 0.5 * (cost::DOUBLE_TERM * all + 1.0) } else { all };
+        let terms = if is_tail && cost::is_worth_carrying(self.size, self.partitions) {
+            0.5 * (cost::DOUBLE_TERM * all + 1.0)
+        } else {
+            all
+        };
         let products = shape.cells as Nanos * terms * cost::multiply_add(self.size, self.size);
         (shape.transforms as Nanos * transform + products) / self.size as Nanos
             + cost::STAGE_QUANTUM / grid.quantum() as Nanos
@@ -72,6 +81,10 @@ impl Plan {
         sizes.extend(tail_sizes(grid, shape.frames));
         match ladder {
             Ladder::Best => return Self::cheapest(grid, shape, &sizes),
+            Ladder::UpTo { largest } => {
+                sizes.retain(|size| *size <= largest);
+                return Self::cheapest(grid, shape, &sizes);
+            }
             Ladder::Uniform => sizes.clear(),
             Ladder::Doubling { largest } => sizes.retain(|size| *size <= largest),
             Ladder::Sizes(chosen) => sizes.retain(|size| chosen.contains(size)),

@@ -38,9 +38,13 @@ pub(crate) enum Routing {
     /// Input n to output n, through channel n.
     Parallel,
     /// Input n to output n, through the only channel.
-    ParallelMono,
+    ParallelMono {
+        outputs: usize,
+    },
     /// The only input through the only channel, to every output.
-    Broadcast,
+    Broadcast {
+        outputs: usize,
+    },
 }
 
 impl Routing {
@@ -48,8 +52,8 @@ impl Routing {
         match channels {
             _ if channels == inputs * outputs => Ok(Self::Matrix { inputs, outputs }),
             _ if inputs == outputs && channels == inputs => Ok(Self::Parallel),
-            1 if inputs == outputs => Ok(Self::ParallelMono),
-            1 if inputs == 1 => Ok(Self::Broadcast),
+            1 if inputs == outputs => Ok(Self::ParallelMono { outputs }),
+            1 if inputs == 1 => Ok(Self::Broadcast { outputs }),
             _ => Err(RoutingError { inputs, outputs, channels, own: None }),
         }
     }
@@ -69,6 +73,20 @@ impl Routing {
         Err(RoutingError { inputs, outputs, channels, own: Some(used) })
     }
 
+    /// Whether all outputs are copies of the first.
+    #[inline]
+    pub(crate) fn is_broadcast(&self) -> bool {
+        matches!(self, Self::Broadcast { .. })
+    }
+
+    /// How many cells each channel serves. A kernel's own routes count as one.
+    pub(crate) fn uses_of_each_channel(&self) -> usize {
+        match *self {
+            Self::ParallelMono { outputs } | Self::Broadcast { outputs } => outputs,
+            _ => 1,
+        }
+    }
+
     /// The cells that end at `output`.
     #[inline]
     pub(crate) fn cells(&self, output: usize) -> Cells<'_> {
@@ -82,8 +100,8 @@ impl Routing {
                 Cells::Regular { count: inputs, input: 0, channel: output, channel_step: outputs }
             }
             Self::Parallel => single(output, output),
-            Self::ParallelMono => single(output, 0),
-            Self::Broadcast => single(0, 0),
+            Self::ParallelMono { .. } => single(output, 0),
+            Self::Broadcast { .. } => single(0, 0),
         }
     }
 }

@@ -35,6 +35,12 @@ impl Source {
         }
     }
 
+    /// Whether both are taps that get the same plan.
+    pub(crate) fn plans_like(&self, other: &Self) -> bool {
+        let shape = |taps: &dyn Taps| (taps.frames(), taps.channels(), taps.largest_partition());
+        matches!((self, other), (Self::Taps(a), Self::Taps(b)) if shape(&**a) == shape(&**b))
+    }
+
     pub(crate) fn sounds_like(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Kernel(a), Self::Kernel(b)) => a.fingerprint() == b.fingerprint(),

@@ -14,6 +14,11 @@ pub trait Taps: Send + Sync {
     /// Overwrites `samples` with a channel's taps from `start` on. The range lies within
     /// `frames()`. Runs on the audio thread or a worker.
     fn fill(&self, channel: usize, start: usize, samples: &mut [f32]);
+
+    /// The largest partition to play it with, as in [`Ladder::UpTo`](crate::Ladder::UpTo).
+    fn largest_partition(&self) -> usize {
+        usize::MAX
+    }
 }
 
 impl dyn Taps + '_ {

@@ -2,8 +2,8 @@
 
 use super::segment::Pair;
 use crate::cost::{self, Nanos};
-use crate::fft::{Fft, load_window};
-use crate::vector::{GROUP_BINS, Group, Term};
+use crate::fft::Fft;
+use crate::vector::{Group, Start, Term};
 use arrayvec::ArrayVec;
 use vep_memory::{Buffer, List, OutOfMemory};
 
@@ -104,7 +104,7 @@ impl Schedule {
                 match step {
                     Step::Load { row } => {
                         let samples = segments[side].samples(first_frame + row * bins, bins);
-                        load(&mut spectrum[fft.row(row)], samples);
+                        fft.load_window(&mut spectrum[fft.row(row)], Some(samples), None);
                         cost::copy(bins)
                     }
                     Step::ForwardColumns { step } => {
@@ -124,7 +124,11 @@ impl Schedule {
                 };
                 let slots = self.terms[first_term..].iter().take(TERMS_PER_STEP);
                 let terms: ArrayVec<Term, TERMS_PER_STEP> = slots.map(|&[a, b]| (row_of(0, a), row_of(1, b))).collect();
-                fft.isa().multiply_add(&mut sum[fft.row(row)], &terms, first_term == 0);
+                fft.isa().multiply_add(
+                    &mut sum[fft.row(row)],
+                    &terms,
+                    if first_term == 0 { Start::Zero } else { Start::Sum },
+                );
                 terms.len() as Nanos * cost::multiply_add(fft.size(), bins)
             }
             (Step::InverseRow { row }, None, Some(sum)) => {
@@ -162,14 +166,5 @@ impl Schedule {
             Step::InverseColumns { step } if step + 1 < columns => Step::InverseColumns { step: step + 1 },
             Step::InverseRow { .. } | Step::InverseColumns { .. } | Step::Done => Step::Done,
         };
-    }
-}
-
-/// Loads a first half that may end early, and a silent second half.
-fn load(groups: &mut [Group], samples: &[f32]) {
-    load_window(groups, Some(samples), None);
-    let (whole, rest) = samples.as_chunks::<GROUP_BINS>();
-    if !rest.is_empty() {
-        groups[whole.len()].re[..rest.len()].copy_from_slice(rest);
     }
 }

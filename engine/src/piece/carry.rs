@@ -1,68 +1,50 @@
 //! Sums that a tail makes a period early.
 //!
-//! The multiply-add is limited by memory, and all but the newest window of the next period are
-//! known already. So a spectrum is cut into strips that take turns. In its turn a strip reads the
-//! kernel and the history once, and sums for two periods; in the next it adds only the first partition.
+//! The multiply-add is limited by memory, and all but the newest window of the next period are known already. So the two
+//! halves of a spectrum take turns. In its turn a half reads the kernel and the windows once, and sums for two periods.
+//! In the next period it adds only the first partition.
+//!
+//! ```text
+//! period      lower half                        upper half
+//! even        all partitions, for now and next  carry + first partition
+//! odd         carry + first partition           all partitions, for now and next
+//! ```
 
-use crate::cost;
 use crate::fft::Fft;
-use crate::part::{Packed, TailPart};
-use crate::vector::{GROUP_BINS, Group};
+use crate::playlist::MAX_BLENDED;
+use crate::vector::Group;
 use std::ops::Range;
 use vep_memory::Shared;
 
-/// How one layer's spectrum is cut. A strip is a row, or half of the only one.
-#[derive(Clone, Copy)]
-pub(crate) struct Strips {
-    pub(crate) groups: usize,
-    pub(crate) count: usize,
-    period: usize,
-}
+/// The most layers that sum early. More sound only in passing.
+pub(crate) const CARRY_SLOTS: usize = MAX_BLENDED;
 
-impl Strips {
-    pub(crate) fn new(fft: &Fft, part: &TailPart, period: usize) -> Self {
-        let count = if carries(part) { fft.rows().max(2) } else { fft.rows() };
-        Self { groups: fft.groups() >> count.ilog2(), count, period }
-    }
-
-    pub(crate) fn bins(&self) -> usize {
-        self.groups * GROUP_BINS
-    }
-
-    pub(crate) fn has_turn(&self, strip: usize) -> bool {
-        (self.period ^ strip) & 1 == 0
-    }
-
-    pub(crate) fn in_spectrum(&self, strip: usize) -> Range<usize> {
-        strip * self.groups..(strip + 1) * self.groups
-    }
-
-    /// A carry holds only the strips that had their turn.
-    pub(crate) fn in_carry(&self, strip: usize) -> Range<usize> {
-        self.in_spectrum(strip / 2)
-    }
-}
-
-/// Taps that are computed while playing are gone again before a carry would pay.
-pub(crate) fn carries(part: &TailPart) -> bool {
-    matches!(part, TailPart::Packed(_)) && cost::is_worth_carrying(part.span())
-}
-
-/// What the last period has summed for one output.
+/// What the last period has summed for one output: half a spectrum in each slot.
 #[derive(Clone)]
 pub(crate) struct Carry {
-    part: Shared<Packed>,
-    sums: Shared<[Group]>,
+    pub(super) sums: Shared<[Group]>,
+    /// A layer that met only silence has summed nothing.
+    pub(super) is_filled: [bool; CARRY_SLOTS],
 }
 
 impl Carry {
-    pub(crate) fn new(part: &TailPart, sums: Shared<[Group]>) -> Option<Self> {
-        let TailPart::Packed(part) = part else { return None };
-        Some(Self { part: part.clone(), sums })
-    }
-
     #[inline]
-    pub(crate) fn sums_of(&self, part: &TailPart) -> Option<&[Group]> {
-        matches!(part, TailPart::Packed(part) if Shared::ptr_eq(part, &self.part)).then_some(&self.sums)
+    pub(super) fn sums_for(&self, fft: &Fft, slot: usize, groups: &Range<usize>) -> Option<&[Group]> {
+        self.is_filled[slot].then(|| &self.sums[place(fft, slot, groups)])
     }
+}
+
+/// The half of a spectrum that has its turn in this period.
+#[inline]
+pub(super) fn half_in_turn(fft: &Fft, period: usize) -> Range<usize> {
+    let half = fft.groups() / 2;
+    period % 2 * half..(period % 2 + 1) * half
+}
+
+/// Where a carry holds these groups of a spectrum.
+#[inline]
+pub(super) fn place(fft: &Fft, slot: usize, groups: &Range<usize>) -> Range<usize> {
+    let half = fft.groups() / 2;
+    let start = slot * half + (groups.start & (half - 1));
+    start..start + groups.len()
 }

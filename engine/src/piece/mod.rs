@@ -4,13 +4,13 @@
 //! on one can be left behind, and the same piece made again gives the same bits.
 
 mod carry;
-mod history;
+mod material;
 mod render;
 mod transform;
 
-pub(crate) use carry::Carry;
-pub(crate) use history::History;
-pub(crate) use render::{Order, Render, Sound};
+pub(crate) use carry::{CARRY_SLOTS, Carry};
+pub(crate) use material::{Material, Share, TailLayer};
+pub(crate) use render::{Render, Sound};
 pub(crate) use transform::Transform;
 
 use crate::cost::Nanos;

@@ -1,115 +1,113 @@
 //! The piece that makes one period of one output: multiply-add, inverse transform and fade.
 
-use super::carry::{self, Carry, Strips};
-use super::history::History;
+use super::carry::{self, CARRY_SLOTS, Carry};
+use super::material::{Material, Share, TailLayer};
 use crate::cost::{self, Nanos};
-use crate::fade::{Fader, Layer, MAX_LAYERS, Ramp};
 use crate::fft::Fft;
-use crate::part::TailPart;
-use crate::vector::{Group, SILENT_ROW, Term};
+use crate::vector::{GROUP_BINS, Group, SILENT_ROW, Start, Term};
 use arrayvec::ArrayVec;
+use std::ops::Range;
 use vep_memory::{Buffer, OutOfMemory, Shared};
 
-const TERMS_PER_STEP: usize = 6;
+/// A step multiplies so many bins, in no more terms than there are streams that a CPU's prefetcher follows.
+const BINS_PER_STEP: usize = 3072;
+const MAX_TERMS_PER_STEP: usize = 12;
 
 /// The next step for the layer in hand. A row is transformed while its sum is still in the cache.
 #[derive(Clone, Copy)]
 enum Step {
     BeginLayer,
-    Multiply(Strips, Place),
-    InverseRow { strips: Strips, row: usize, next_strip: usize },
+    Multiply(Place),
+    InverseRow(usize),
     InverseColumns(usize),
     Emit(usize),
 }
 
-/// Where the multiply-add of a strip stands.
+/// Where the multiply-add of a strip stands. A strip is a row, or half of the only one.
 #[derive(Clone, Copy)]
 struct Place {
-    strip: usize,
+    first_group: usize,
     cell: usize,
-    index: usize,
+    /// Terms of that cell that are done.
+    done: usize,
     fresh: bool,
 }
 
 impl Place {
-    const fn first_of(strip: usize) -> Self {
-        Self { strip, cell: 0, index: 0, fresh: true }
-    }
-}
-
-/// What an output's render starts from.
-pub(crate) struct Order<'a> {
-    pub(crate) fft: Fft,
-    pub(crate) fader: &'a Fader<TailPart>,
-    pub(crate) carry: Option<&'a Carry>,
-    pub(crate) output: usize,
-    pub(crate) period: usize,
-}
-
-impl Order<'_> {
-    /// A fade has enough to do, and only uses up the carry that is there.
-    fn makes_carry(&self) -> bool {
-        self.fader.slots() == 1 && self.fader.layer(0).is_some_and(|layer| carry::carries(&layer.part))
-    }
-
-    pub(crate) fn cost(&self) -> Nanos {
-        let layer_cost = |Layer { part, routing }: &Layer<TailPart>| {
-            let stored = || routing.cells(self.output).iter().map(|(_, channel)| part.stored(channel));
-            let all = stored().sum::<usize>() as Nanos;
-            let in_turn = if self.makes_carry() { cost::DOUBLE_TERM * all } else { all };
-            let is_carried = self.carry.is_some_and(|carry| carry.sums_of(part).is_some());
-            let out_of_turn = if is_carried { stored().filter(|&count| count > 0).count() as Nanos } else { all };
-            let products = (in_turn + out_of_turn) * cost::multiply_add(self.fft.size(), self.fft.size() / 2);
-            if all == 0.0 { 0.0 } else { products + cost::transform(&self.fft) }
-        };
-        cost::PIECE + self.fader.layers().map(|(_, layer)| layer_cost(layer)).sum::<Nanos>()
+    const fn at(first_group: usize) -> Self {
+        Self { first_group, cell: 0, done: 0, fresh: true }
     }
 }
 
 /// One period of one output.
 pub(crate) struct Sound {
     pub(crate) samples: Buffer<f32>,
-    pub(crate) early_sums: Option<Buffer<Group>>,
+    pub(crate) carry: Option<Carry>,
 }
 
 pub(crate) struct Render {
     fft: Fft,
-    history: Shared<History>,
-    /// Those still to do; the last is in hand.
-    layers: ArrayVec<(Layer<TailPart>, Ramp), MAX_LAYERS>,
+    material: Shared<Material>,
     carry: Option<Carry>,
     output: usize,
     period: usize,
+    layer: usize,
+    layers: usize,
     next: Step,
     sum: Buffer<Group>,
-    sound: Sound,
+    samples: Buffer<f32>,
+    early_sums: Option<Buffer<Group>>,
+    is_early_filled: [bool; CARRY_SLOTS],
     has_sound: bool,
 }
 
 impl Render {
-    pub(crate) fn new(order: &Order, history: Shared<History>) -> Result<Self, OutOfMemory> {
-        let Order { fft, fader, carry, output, period } = *order;
-        let early_sums = order.makes_carry().then(|| Buffer::dirty(fft.groups() / 2)).transpose()?;
+    pub(crate) fn cost(fft: &Fft, material: &Material, output: usize) -> Nanos {
+        let layer_cost = |layer: &TailLayer| {
+            let Share { part, routing, .. } = material.share_of(layer);
+            let cells = routing.cells(output);
+            let all: usize = cells.iter().map(|(_, channel)| part.places(channel, &layer.partitions).len()).sum();
+            let in_turn = all as Nanos * if layer.carry_out.is_some() { cost::DOUBLE_TERM } else { 1.0 };
+            let out_of_turn = if layer.carry_in.is_some() { cells.len().min(all) } else { all } as Nanos;
+            let products = (in_turn + out_of_turn) * cost::multiply_add(fft.size(), fft.size() / 2);
+            if all == 0 { 0.0 } else { products + cost::transform(fft) }
+        };
+        cost::PIECE + material.layers.iter().map(layer_cost).sum::<Nanos>()
+    }
+
+    /// `period` counts the tail's periods.
+    pub(crate) fn new(
+        fft: Fft,
+        material: Shared<Material>,
+        carry: Option<Carry>,
+        output: usize,
+        period: usize,
+    ) -> Result<Self, OutOfMemory> {
+        let slots = material.layers.iter().filter(|layer| layer.carry_out.is_some()).count();
         Ok(Self {
             fft,
-            history,
-            layers: fader.layers().map(|(slot, layer)| (layer.clone(), fader.ramp(slot))).collect(),
-            carry: carry.cloned(),
+            layers: material.layers.len(),
+            material,
+            carry,
             output,
             period,
+            layer: 0,
             next: Step::BeginLayer,
             sum: Buffer::dirty(fft.groups())?,
-            sound: Sound { samples: Buffer::dirty(fft.size())?, early_sums },
+            samples: Buffer::dirty(fft.size())?,
+            early_sums: (slots > 0).then(|| Buffer::dirty(slots * fft.groups() / 2)).transpose()?,
+            is_early_filled: [false; CARRY_SLOTS],
             has_sound: false,
         })
     }
 
     pub(crate) fn is_finished(&self) -> bool {
-        self.layers.is_empty()
+        self.layer == self.layers
     }
 
     pub(crate) fn into_sound(self) -> Option<Sound> {
-        self.has_sound.then_some(self.sound)
+        let carry = self.early_sums.map(|sums| Carry { sums: sums.freeze(), is_filled: self.is_early_filled });
+        self.has_sound.then_some(Sound { samples: self.samples, carry })
     }
 
     pub(crate) fn step(&mut self) -> Nanos {
@@ -117,12 +115,11 @@ impl Render {
         let columns_or_emit = |step| if step < fft.column_steps() { Step::InverseColumns(step) } else { Step::Emit(0) };
         match self.next {
             Step::BeginLayer => self.begin_layer(),
-            Step::Multiply(strips, place) => self.multiply(strips, place),
-            Step::InverseRow { strips, row, next_strip } => {
+            Step::Multiply(place) => self.multiply(place),
+            Step::InverseRow(row) => {
                 fft.inverse_row(&mut self.sum, row);
-                let is_last = next_strip == strips.count;
-                self.next =
-                    if is_last { columns_or_emit(0) } else { Step::Multiply(strips, Place::first_of(next_strip)) };
+                let is_last = row + 1 == fft.rows();
+                self.next = if is_last { columns_or_emit(0) } else { Step::Multiply(Place::at(fft.row(row).end)) };
                 cost::row(fft.row_bins())
             }
             Step::InverseColumns(step) => {
@@ -136,102 +133,100 @@ impl Render {
 
     /// Passes over a layer whose partitions meet only silence.
     fn begin_layer(&mut self) -> Nanos {
-        let Some((Layer { part, routing }, _)) = self.layers.last() else { return 0.0 };
+        let (material, layer) = (&*self.material, &self.material.layers[self.layer]);
+        let Share { part, routing, .. } = material.share_of(layer);
         let has_terms = routing.cells(self.output).iter().any(|(input, channel)| {
-            let mut partitions = (0..part.stored(channel)).filter_map(|index| part.row(&self.fft, channel, index, 0));
-            partitions.any(|(age, _)| self.history.get(age, input).is_some())
+            let mut partitions = part.places(channel, &layer.partitions).filter_map(|place| part.get(channel, place));
+            partitions.any(|(age, _)| material.window(age, input).is_some())
         });
-        if has_terms {
-            return self.multiply(Strips::new(&self.fft, part, self.period), Place::first_of(0));
+        if !has_terms {
+            self.layer += 1;
+            return 0.0;
         }
-        self.end_layer();
-        0.0
+        if let Some(slot) = layer.carry_out {
+            self.is_early_filled[slot] = true;
+        }
+        self.multiply(Place::at(0))
     }
 
-    fn multiply(&mut self, strips: Strips, place: Place) -> Nanos {
-        let Some((Layer { part, routing }, _)) = self.layers.last() else { return 0.0 };
-        let Place { strip, mut cell, mut index, mut fresh } = place;
-        let (fft, cells, groups) = (&self.fft, routing.cells(self.output), strips.in_spectrum(strip));
-        let row = (strip * strips.bins()) >> fft.row_bins().ilog2();
-        let in_row = groups.start - fft.row(row).start;
-        let early_sums = self.sound.early_sums.as_deref_mut().filter(|_| strips.has_turn(strip));
-        let carried = self.carry.as_ref().filter(|_| !strips.has_turn(strip)).and_then(|carry| carry.sums_of(part));
-        let ages = if carried.is_some() { 1 } else { usize::MAX };
-
-        let window = |age, input| Some(&self.history.get(age, input)?[groups.clone()]);
-        let silence = &SILENT_ROW[..strips.groups];
-        let mut terms = ArrayVec::<Term, TERMS_PER_STEP>::new();
-        let mut next_windows = ArrayVec::<_, TERMS_PER_STEP>::new();
-        let mut visited = 0;
-        while cell < cells.len() {
-            let (input, channel) = cells.get(cell);
-            let stored = part.stored(channel).min(ages);
-            while index < stored && visited < TERMS_PER_STEP {
-                if let Some((age, partition)) = part.row(fft, channel, index, row).filter(|(age, _)| *age < ages) {
-                    let next = if early_sums.is_some() && age > 0 { window(age - 1, input) } else { None };
-                    if let Some(now) = window(age, input).or(next.and(Some(silence))) {
-                        terms.push((now, &partition[in_row..][..strips.groups]));
-                        next_windows.push(next.unwrap_or(silence));
-                    }
-                }
-                (index, visited) = (index + 1, visited + 1);
-            }
-            if index < stored {
-                break;
-            }
-            (cell, index) = (cell + 1, 0);
-        }
-
-        let sum = &mut self.sum[groups.clone()];
-        if let Some(carried) = carried.filter(|_| fresh) {
-            sum.copy_from_slice(&carried[strips.in_carry(strip)]);
-            fresh = false;
-        }
-        let term_cost = if early_sums.is_some() { cost::DOUBLE_TERM } else { 1.0 };
-        // With no terms at all, the last step still has to clear the sums.
-        if !terms.is_empty() || (fresh && cell == cells.len()) {
-            match early_sums {
-                Some(early_sums) => fft.isa().multiply_add_twice(
-                    [sum, &mut early_sums[strips.in_carry(strip)]],
-                    &terms,
-                    &next_windows,
-                    fresh,
-                ),
-                None => fft.isa().multiply_add(sum, &terms, fresh),
-            }
-            fresh = false;
-        }
-
-        self.next = if cell < cells.len() {
-            Step::Multiply(strips, Place { strip, cell, index, fresh })
-        } else if groups.end < fft.row(row).end {
-            Step::Multiply(strips, Place::first_of(strip + 1))
-        } else {
-            Step::InverseRow { strips, row, next_strip: strip + 1 }
+    fn multiply(&mut self, place: Place) -> Nanos {
+        let (fft, material, layer) = (&self.fft, &*self.material, &self.material.layers[self.layer]);
+        let Share { part, routing, .. } = material.share_of(layer);
+        let Place { first_group, mut cell, mut done, mut fresh } = place;
+        let (cells, groups) = (routing.cells(self.output), strip(fft, layer, first_group));
+        let has_turn = carry::half_in_turn(fft, self.period).contains(&first_group);
+        let early_slot = layer.carry_out.filter(|_| has_turn);
+        let carried = match (&self.carry, layer.carry_in) {
+            (Some(carry), Some(slot)) if !has_turn => carry.sums_for(fft, slot, &groups),
+            _ => None,
         };
-        visited as Nanos * term_cost * cost::multiply_add(fft.size(), strips.bins())
+        let Range { start, end } = layer.partitions;
+        let partitions = if carried.is_some() { start..start.max(1) } else { start..end };
+
+        let window = |age, input| Some(&material.window(age, input)?[groups.clone()]);
+        let silence = &SILENT_ROW[..groups.len()];
+        let most_terms = ((BINS_PER_STEP / GROUP_BINS) >> groups.len().ilog2()).min(MAX_TERMS_PER_STEP);
+        let mut terms = ArrayVec::<Term, MAX_TERMS_PER_STEP>::new();
+        let mut next_windows = ArrayVec::<_, MAX_TERMS_PER_STEP>::new();
+        let mut visited = 0;
+        while cell < cells.len() && visited < most_terms {
+            let (input, channel) = cells.get(cell);
+            let places = part.places(channel, &partitions);
+            let count = (places.len() - done).min(most_terms - visited);
+            for place in places.start + done..places.start + done + count {
+                let Some((age, spectrum)) = part.get(channel, place) else { continue };
+                let next = if early_slot.is_some() && age > 0 { window(age - 1, input) } else { None };
+                if let Some(now) = window(age, input).or(next.and(Some(silence))) {
+                    terms.push((now, &spectrum[groups.clone()]));
+                    next_windows.push(next.unwrap_or(silence));
+                }
+            }
+            visited += count;
+            (cell, done) = if done + count == places.len() { (cell + 1, 0) } else { (cell, done + count) };
+        }
+
+        // With no terms at all, the last step still has to set the sums.
+        if !terms.is_empty() || (fresh && cell == cells.len()) {
+            let sum = &mut self.sum[groups.clone()];
+            if let Some((slot, early_sums)) = early_slot.zip(self.early_sums.as_deref_mut()) {
+                let sums = [sum, &mut early_sums[carry::place(fft, slot, &groups)]];
+                fft.isa().multiply_add_twice(sums, &terms, &next_windows, fresh);
+            } else {
+                let start = if fresh { carried.map_or(Start::Zero, Start::From) } else { Start::Sum };
+                fft.isa().multiply_add(sum, &terms, start);
+            }
+            fresh = false;
+        }
+
+        let row = (first_group * GROUP_BINS) >> fft.row_bins().ilog2();
+        self.next = if cell < cells.len() {
+            Step::Multiply(Place { first_group, cell, done, fresh })
+        } else if groups.end < fft.row(row).end {
+            Step::Multiply(Place::at(groups.end))
+        } else {
+            Step::InverseRow(row)
+        };
+        let term_cost = if early_slot.is_some() { cost::DOUBLE_TERM } else { 1.0 };
+        visited as Nanos * term_cost * cost::multiply_add(fft.size(), groups.len() * GROUP_BINS)
     }
 
     fn emit(&mut self, row: usize) -> Nanos {
-        let Some((_, ramp)) = self.layers.last() else { return 0.0 };
         let bins = self.fft.row_bins();
-        let samples = &mut self.sound.samples[row * bins..][..bins];
-        if !self.has_sound {
-            samples.fill(0.0);
-        }
-        let ramp = ramp.skip(row * bins);
-        self.fft.isa().add_ramped(samples, &self.sum[self.fft.row(row)], &ramp);
+        let ramp = self.material.layers[self.layer].ramp.skip(row * bins);
+        let samples = &mut self.samples[row * bins..][..bins];
+        self.fft.isa().add_ramped(samples, &self.sum[self.fft.row(row)], &ramp, !self.has_sound);
         if row + 1 < self.fft.rows() {
             self.next = Step::Emit(row + 1);
         } else {
-            self.has_sound = true;
-            self.end_layer();
+            (self.has_sound, self.layer, self.next) = (true, self.layer + 1, Step::BeginLayer);
         }
         cost::copy(bins)
     }
+}
 
-    fn end_layer(&mut self) {
-        self.layers.pop();
-        self.next = Step::BeginLayer;
-    }
+/// The groups that are multiplied together. They must lie in one half if the halves take turns.
+#[inline]
+fn strip(fft: &Fft, layer: &TailLayer, first_group: usize) -> Range<usize> {
+    let takes_turns = layer.carry_in.is_some() || layer.carry_out.is_some();
+    first_group..first_group + fft.row(0).len().min(fft.groups() >> usize::from(takes_turns))
 }

@@ -1,7 +1,7 @@
 //! The piece that makes one spectrum, of an input's window or of a response's partition.
 
 use crate::cost::{self, Nanos};
-use crate::fft::{Fft, load_window};
+use crate::fft::Fft;
 use crate::part;
 use crate::tape::{CHUNK_FRAMES, Tape, Time};
 use crate::taps::Taps;
@@ -87,7 +87,7 @@ impl Transform {
             Samples::Window(slices) => {
                 let (slice, offset) = (row * bins / CHUNK_FRAMES, row * bins % CHUNK_FRAMES);
                 let half = |first: usize| Some(&slices[first + slice].as_ref()?[offset..][..bins]);
-                load_window(groups, half(0), half(slices.len() / 2));
+                self.fft.load_window(groups, half(0), half(slices.len() / 2));
                 self.has_sound = true;
                 cost::copy(bins)
             }

@@ -1,11 +1,11 @@
 //! The smallest partitions, computed whole in every quantum.
 
 use super::{Context, Mix};
-use crate::fade::{Fader, Layer};
-use crate::fft::{Fft, load_window};
+use crate::fft::Fft;
 use crate::part::BasePart;
+use crate::playlist::{Layer, Wired};
 use crate::tape::{Tape, Time};
-use crate::vector::{Group, Term};
+use crate::vector::{Group, Start, Term};
 use arrayvec::ArrayVec;
 use vep_memory::{Buffer, List, OutOfMemory};
 
@@ -13,7 +13,6 @@ use vep_memory::{Buffer, List, OutOfMemory};
 const TERMS_PER_PASS: usize = 4;
 
 pub(crate) struct Base {
-    pub(crate) fader: Fader<BasePart>,
     fft: Fft,
     /// For each input, a ring of `depth` spectra. Older ones follow at higher addresses, as a
     /// kernel's partitions do.
@@ -26,36 +25,38 @@ pub(crate) struct Base {
 impl Base {
     pub(crate) fn new(fft: Fft) -> Result<Self, OutOfMemory> {
         let sum = Buffer::dirty(fft.groups())?;
-        Ok(Self { fader: Fader::silent(), fft, rings: List::new(), depth: 0, newest: 0, sum })
+        Ok(Self { fft, rings: List::new(), depth: 0, newest: 0, sum })
     }
 
     /// Adds one quantum.
     pub(crate) fn play(&mut self, context: &Context, mix: &mut Mix) -> Result<(), OutOfMemory> {
-        let target = context.target;
-        self.fader.follow(target.generation, target.fade, || target.base_layer(context.grid))?;
+        let (grid, playlist) = (context.grid, context.playlist);
         // Behind a direct form the base's taps begin a quantum in, and need only past input.
-        let window_end = context.now + (self.fft.size() - context.grid.direct_frames()) as Time;
-        self.update_rings(context.tapes, window_end)?;
+        let window_end = context.now + (self.fft.size() - grid.direct_frames()) as Time;
+        let needed = playlist.sources().iter().map(|wired| wired.base_span.partitions).max().unwrap_or(0);
+        self.update_rings(context.tapes, window_end, needed)?;
         let oldest_frame = window_end - ((self.depth + 1) * self.fft.size()) as Time;
-        let distinct = self.fader.distinct_outputs(context.outputs);
-        for slot in 0..self.fader.slots() {
-            let ramp = self.fader.ramp(slot);
-            for output in 0..distinct {
-                if self.multiply(slot, output, context.tapes, oldest_frame) {
-                    self.fft.inverse(&mut self.sum);
-                    for receiver in context.receivers(output, distinct) {
-                        self.fft.isa().add_ramped(mix.output(receiver), &self.sum, &ramp);
+        playlist.for_each_layer(
+            context.now,
+            |wired: &Wired| Some(wired.base_span),
+            |layer| {
+                let part = layer.wired.base(grid)?;
+                let distinct = if layer.wired.routing.is_broadcast() { 1 } else { context.outputs };
+                for output in 0..distinct {
+                    if self.multiply(&layer, part, output, context.tapes, oldest_frame) {
+                        self.fft.inverse(&mut self.sum);
+                        for receiver in context.receivers(output, distinct) {
+                            self.fft.isa().add_ramped(mix.output(receiver), &self.sum, &layer.ramp, false);
+                        }
                     }
                 }
-            }
-        }
-        self.fader.advance(self.fft.size());
-        Ok(())
+                Ok(())
+            },
+        )
     }
 
-    fn update_rings(&mut self, tapes: &[Tape], window_end: Time) -> Result<(), OutOfMemory> {
+    fn update_rings(&mut self, tapes: &[Tape], window_end: Time, needed: usize) -> Result<(), OutOfMemory> {
         let (size, groups) = (self.fft.size(), self.fft.groups());
-        let needed = self.fader.layer(0).map_or(0, |layer| layer.part.partitions);
         let stale = if needed > self.depth {
             self.rings.clear();
             tapes.iter().try_for_each(|_| self.rings.push(Buffer::dirty(needed * groups)?))?;
@@ -74,7 +75,7 @@ impl Base {
                     continue;
                 }
                 let (first, second) = (tape.samples(start, size), tape.samples(start + size as Time, size));
-                load_window(spectrum, first, second);
+                self.fft.load_window(spectrum, first, second);
                 if first.is_some() || second.is_some() {
                     self.fft.forward(spectrum);
                 }
@@ -84,20 +85,19 @@ impl Base {
     }
 
     /// Leaves one layer's spectrum for one output in `sum`, or says that it is silent.
-    fn multiply(&mut self, slot: usize, output: usize, tapes: &[Tape], oldest_frame: Time) -> bool {
-        let Some(Layer { part, routing }) = self.fader.layer(slot) else { return false };
+    fn multiply(&mut self, layer: &Layer, part: &BasePart, output: usize, tapes: &[Tape], oldest_frame: Time) -> bool {
         let (fft, sum) = (&self.fft, &mut self.sum);
         let mut terms = ArrayVec::<Term, TERMS_PER_PASS>::new();
-        let mut fresh = true;
-        for (input, channel) in routing.cells(output).iter() {
+        let mut start = Start::Zero;
+        for (input, channel) in layer.wired.routing.cells(output).iter() {
             if tapes.get(input).is_none_or(|tape| tape.sound_end() <= oldest_frame) {
                 continue;
             }
             let ring = &self.rings[input];
             let wrap = self.depth - self.newest;
-            part.for_each_run(channel, |run| {
+            part.for_each_run(channel, &layer.partitions, |run| {
                 if terms.remaining_capacity() < 2 {
-                    fft.isa().multiply_add(sum, &terms, std::mem::take(&mut fresh));
+                    fft.isa().multiply_add(sum, &terms, std::mem::replace(&mut start, Start::Sum));
                     terms.clear();
                 }
                 let middle = wrap.clamp(run.start, run.end);
@@ -112,8 +112,8 @@ impl Base {
             });
         }
         if !terms.is_empty() {
-            fft.isa().multiply_add(sum, &terms, std::mem::take(&mut fresh));
+            fft.isa().multiply_add(sum, &terms, std::mem::replace(&mut start, Start::Sum));
         }
-        !fresh
+        matches!(start, Start::Sum)
     }
 }

@@ -1,8 +1,8 @@
 //! What every stage reads, and what it adds to.
 
 use crate::grid::Grid;
+use crate::playlist::Playlist;
 use crate::tape::{Tape, Time};
-use crate::target::Target;
 use crate::workers::Workers;
 use std::ops::Range;
 
@@ -11,7 +11,7 @@ pub(crate) struct Context<'a> {
     pub(crate) grid: Grid,
     pub(crate) tapes: &'a [Tape],
     pub(crate) outputs: usize,
-    pub(crate) target: &'a Target,
+    pub(crate) playlist: &'a Playlist,
     pub(crate) workers: Option<&'a Workers>,
     /// The first frame that the stage is to add to.
     pub(crate) now: Time,

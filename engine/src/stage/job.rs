@@ -1,15 +1,15 @@
 //! When and where one period's tasks run.
 //!
-//! Alone, the audio thread does an even share of what is left in each quantum. With workers,
-//! the tasks go out in two waves, transforms and then renders. The audio thread leaves a wave
-//! alone at first, then takes the even share from what no worker holds, and at last recalls
-//! the rest in time to finish it.
+//! Alone, the audio thread spreads them evenly over the job's slot, which for a lone convolver is the whole period. With
+//! workers, the tasks go out in two waves, transforms and then renders. The audio thread leaves a wave alone at first,
+//! then takes an even share of what no worker holds, and at last recalls the rest in time to finish it.
 
 use super::Context;
 use super::tail_state::{TailState, Task};
 use crate::cost::{self, Nanos};
 use crate::piece::Piece;
 use crate::workers::{Ticket, Workers};
+use std::ops::Range;
 use vep_memory::{List, OutOfMemory};
 
 /// Posting a wave takes one block, and every posted piece holds its buffers. A deep catch-up
@@ -32,8 +32,9 @@ pub(super) struct Job {
     posted: List<(Task, Ticket)>,
     uses_workers: bool,
     cost_left: Nanos,
-    /// Work that is due. Steps are whole, so it is overdrawn and then made up.
-    credit: Nanos,
+    /// When in the period to work, in quanta.
+    slot: Range<f32>,
+    is_busy: bool,
 }
 
 /// A moment in a period, in quanta.
@@ -44,42 +45,68 @@ pub(super) struct Moment {
 }
 
 impl Job {
-    pub(super) fn begin(&mut self, state: &mut TailState, context: &Context) -> Result<(), OutOfMemory> {
+    pub(super) fn begin(
+        &mut self,
+        state: &mut TailState,
+        context: &Context,
+        credit: &mut Nanos,
+    ) -> Result<(), OutOfMemory> {
         self.tasks.clear();
         state.list_transforms(context, &mut self.tasks)?;
         self.transforms = self.tasks.len();
         state.list_renders(context, &mut self.tasks)?;
-        (self.next_task, self.credit) = (0, -cost::JOB);
+        (self.next_task, self.is_busy) = (0, !self.tasks.is_empty());
+        *credit -= cost::JOB;
         self.cost_left = self.tasks.iter().map(|task| task.cost).sum();
+        let (size, quantum) = (state.fft.size(), context.grid.quantum());
         let few_transforms = self.transforms <= MAX_POSTED_TRANSFORMS.max(context.tapes.len());
         self.uses_workers = context.workers.is_some_and(|workers| {
-            workers.offer(self.cost_left, state.fft.size(), context.grid.quantum())
+            workers.offer(self.cost_left, size, quantum)
                 && few_transforms
                 && self.tasks.iter().any(|task| workers.is_worth_posting(task.cost))
         });
+        let timetable = context.workers.filter(|_| !self.uses_workers);
+        let frames = timetable.map_or(0.0..size as f32, |workers| workers.book(size, self.cost_left));
+        self.slot = frames.start / quantum as f32..frames.end / quantum as f32;
         Ok(())
     }
 
     /// Does this quantum's share. After the last quantum of the period all is done.
+    ///
+    /// Steps are whole, so a job overdraws its share. The tails of a convolver have one `credit` in each quantum, and
+    /// the later ones do that much less.
     #[inline]
     pub(super) fn advance(
         &mut self,
         state: &mut TailState,
         context: &Context,
         moment: Moment,
+        credit: &mut Nanos,
+    ) -> Result<(), OutOfMemory> {
+        let is_due = self.slot.start < (moment.elapsed + 1) as f32 || moment.elapsed + 1 == moment.period;
+        if self.is_busy && is_due { self.work(state, context, moment, credit) } else { Ok(()) }
+    }
+
+    fn work(
+        &mut self,
+        state: &mut TailState,
+        context: &Context,
+        moment: Moment,
+        credit: &mut Nanos,
     ) -> Result<(), OutOfMemory> {
         if let Some(workers) = context.workers.filter(|_| self.uses_workers)
             && !self.attend_workers(workers, state, context, moment)?
         {
             return Ok(());
         }
-        let quanta_left = moment.period - moment.elapsed;
-        self.credit +=
-            if quanta_left == 1 { Nanos::INFINITY } else { (self.cost_left - self.credit) / quanta_left as Nanos };
-        while self.credit > 0.0 && (!self.own.is_empty() || self.fetch(state, context)?) {
-            self.step_own(state)?;
+        let (from, to) = (self.slot.start.max(moment.elapsed as f32), (moment.elapsed + 1) as f32);
+        let must_finish = moment.elapsed + 1 == moment.period;
+        *credit += self.cost_left * if to < self.slot.end { (to - from) / (self.slot.end - from) } else { 1.0 };
+        while (*credit > 0.0 || must_finish) && (!self.own.is_empty() || self.fetch(state, context)?) {
+            *credit -= self.step_own(state)?;
         }
-        self.credit = self.credit.min(0.0);
+        *credit = credit.min(0.0);
+        self.is_busy = !self.is_between_waves() || self.next_task < self.tasks.len();
         Ok(())
     }
 
@@ -134,7 +161,6 @@ impl Job {
                 while !self.own.is_empty() {
                     self.step_own(state)?;
                 }
-                self.credit = 0.0;
             }
         }
         Ok(())
@@ -183,19 +209,17 @@ impl Job {
         self.own.push((task, piece))
     }
 
+    /// Returns the cost of the step.
     #[inline]
-    fn step_own(&mut self, state: &mut TailState) -> Result<(), OutOfMemory> {
+    fn step_own(&mut self, state: &mut TailState) -> Result<Nanos, OutOfMemory> {
         self.turn = if self.turn + 1 < self.own.len() { self.turn + 1 } else { 0 };
         let (_, piece) = &mut self.own[self.turn];
-        if !piece.is_finished() {
-            let cost = piece.step();
-            self.credit -= cost;
-            self.cost_left -= cost;
-        }
+        let cost = if piece.is_finished() { 0.0 } else { piece.step() };
+        self.cost_left -= cost;
         if piece.is_finished() {
             let (task, piece) = self.own.swap_remove(self.turn);
             state.file(task, piece)?;
         }
-        Ok(())
+        Ok(cost)
     }
 }

@@ -7,7 +7,66 @@ mod job;
 mod tail;
 mod tail_state;
 
-pub(crate) use base::Base;
 pub(crate) use context::{Context, Mix};
-pub(crate) use direct::Direct;
-pub(crate) use tail::Tail;
+
+use crate::grid::Grid;
+use crate::tape::Time;
+use base::Base;
+use direct::play_direct;
+use tail::Tail;
+use vep_memory::{Buffer, List, OutOfMemory};
+
+pub(crate) struct Stages {
+    base: Base,
+    /// By rising size.
+    tails: List<Tail>,
+    /// The change of target that `tails` has every size for. `None` until they have played.
+    generation: Option<u64>,
+    /// Behind a direct form: the quantum that the other stages have computed ahead.
+    ahead: Option<Buffer<f32>>,
+}
+
+impl Stages {
+    pub(crate) fn new(grid: Grid, outputs: usize) -> Result<Self, OutOfMemory> {
+        let ahead = (grid.direct_frames() > 0).then(|| Buffer::dirty(outputs * grid.quantum())).transpose()?;
+        Ok(Self { base: Base::new(grid.fft(grid.quantum()))?, tails: List::new(), generation: None, ahead })
+    }
+
+    /// Adds frames that end within the quantum in which they begin.
+    #[inline]
+    pub(crate) fn play(&mut self, context: &Context, mix: &mut Mix) -> Result<(), OutOfMemory> {
+        let last_generation = self.generation.replace(context.playlist.generation());
+        if last_generation != self.generation {
+            self.add_missing_tails(context)?;
+        }
+        let mut play_quantum = |context: &Context, mix: &mut Mix| {
+            self.base.play(context, mix)?;
+            let mut credit = 0.0;
+            self.tails.iter_mut().try_for_each(|tail| tail.play(context, mix, &mut credit))
+        };
+        let Some(ahead) = &mut self.ahead else { return play_quantum(context, mix) };
+        play_direct(context, mix)?;
+        let quantum = context.grid.quantum();
+        let offset = context.now as usize & (quantum - 1);
+        let mut ahead = Mix { samples: ahead, stride: quantum, frames: quantum };
+        if offset == 0 || last_generation.is_none() {
+            ahead.samples.fill(0.0);
+            play_quantum(&Context { now: context.now - offset as Time, ..*context }, &mut ahead)?;
+        }
+        for output in 0..context.outputs {
+            let frames = mix.frames;
+            context.grid.isa().add(mix.output(output), &ahead.output(output)[offset..][..frames]);
+        }
+        Ok(())
+    }
+
+    fn add_missing_tails(&mut self, context: &Context) -> Result<(), OutOfMemory> {
+        for span in context.playlist.sources().iter().flat_map(|wired| wired.plan.tails()) {
+            if let Err(index) = self.tails.binary_search_by_key(&span.size, Tail::size) {
+                self.tails.push(Tail::new(span.size, context)?)?;
+                self.tails[index..].rotate_right(1);
+            }
+        }
+        Ok(())
+    }
+}

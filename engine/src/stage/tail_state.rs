@@ -2,18 +2,18 @@
 //! files what the pieces produce. When and where they run is the job's concern.
 
 use super::Context;
-use crate::cost::Nanos;
-use crate::fade::{Fader, Layer};
+use crate::cost::{self, Nanos};
 use crate::fft::Fft;
-use crate::part::{Lazy, TailPart};
-use crate::piece::{Carry, History, Order, Piece, Product, Render, Sound, Transform, Work};
+use crate::part::TailPart;
+use crate::piece::{CARRY_SLOTS, Carry, Material, Piece, Product, Render, Share, Sound, TailLayer, Transform, Work};
+use crate::playlist::{Layer, Wired};
 use crate::tape::{Tape, Time};
 use vep_memory::{Buffer, List, OutOfMemory, Shared};
 
 #[derive(Clone, Copy)]
 pub(super) enum Subject {
     Window { age: usize, input: usize },
-    Partition { slot: usize, index: usize },
+    Partition { share: usize, index: usize },
     Output(usize),
 }
 
@@ -25,8 +25,9 @@ pub(super) struct Task {
 
 pub(super) struct TailState {
     pub(super) fft: Fft,
-    pub(super) fader: Fader<TailPart>,
-    history: Shared<History>,
+    material: Shared<Material>,
+    /// The change of target since which the layers have been the same in every period.
+    steady_generation: Option<u64>,
     /// Where the newest window ends.
     window_end: Time,
     /// The next period of each distinct output.
@@ -36,34 +37,27 @@ pub(super) struct TailState {
 
 impl TailState {
     pub(super) fn new(fft: Fft, inputs: usize) -> Result<Self, OutOfMemory> {
-        let history = Shared::in_pool(History { inputs, spectra: List::new() })?;
-        Ok(Self { fft, fader: Fader::silent(), history, window_end: 0, rendered: List::new(), carries: List::new() })
+        let material = Shared::in_pool(Material::new(inputs))?;
+        Ok(Self { fft, material, steady_generation: None, window_end: 0, rendered: List::new(), carries: List::new() })
     }
 
     /// Lists the transforms of the period that begins now.
     pub(super) fn list_transforms(&mut self, context: &Context, tasks: &mut List<Task>) -> Result<(), OutOfMemory> {
+        let (fft, is_steady) = (self.fft, self.steady_generation == Some(context.playlist.generation()));
         self.window_end = context.now;
-        let known = self.age_history()?;
-        let depth = self.history.spectra.len() / context.tapes.len();
+        if !is_steady {
+            self.take_layers(context)?;
+            self.list_partitions(tasks)?;
+        }
+        let known = self.age_windows()?;
+        let depth = self.material.windows.len() / context.tapes.len();
         // Beyond the newest window, only a deeper history lacks any.
         for age in (0..depth.min(1)).chain(known + 1..depth) {
             let start = self.window_start(age);
             for (input, tape) in context.tapes.iter().enumerate() {
-                if !tape.is_silent(start..start + 2 * self.fft.size() as Time) {
-                    tasks.push(Task {
-                        subject: Subject::Window { age, input },
-                        cost: Transform::window_cost(&self.fft),
-                    })?;
+                if !tape.is_silent(start..start + 2 * fft.size() as Time) {
+                    tasks.push(Task { subject: Subject::Window { age, input }, cost: Transform::window_cost(&fft) })?;
                 }
-            }
-        }
-        let cost = Transform::partition_cost(&self.fft);
-        for slot in 0..self.fader.slots() {
-            if let Some(lazy) = self.lazy_mut(slot).filter(|lazy| lazy.spectra.is_empty()) {
-                let count = lazy.taps.channels() * lazy.span.partitions;
-                lazy.spectra.resize_with(count, || None)?;
-                (0..count)
-                    .try_for_each(|index| tasks.push(Task { subject: Subject::Partition { slot, index }, cost }))?;
             }
         }
         Ok(())
@@ -71,12 +65,15 @@ impl TailState {
 
     /// Lists the renders, which need all the transforms.
     pub(super) fn list_renders(&mut self, context: &Context, tasks: &mut List<Task>) -> Result<(), OutOfMemory> {
+        let shares = &self.material.shares;
+        // Outputs that are copies of the first are not computed.
+        let is_broadcast = shares.iter().all(|share| share.routing.is_broadcast());
+        let outputs = if is_broadcast { shares.len().min(1) } else { context.outputs };
         self.rendered.clear();
-        let outputs = self.fader.layers().next().map_or(0, |_| self.fader.distinct_outputs(context.outputs));
         self.rendered.resize_with(outputs, || None)?;
         self.carries.resize_with(outputs, || None)?;
         (0..outputs).try_for_each(|output| {
-            tasks.push(Task { subject: Subject::Output(output), cost: self.order(output).cost() })
+            tasks.push(Task { subject: Subject::Output(output), cost: Render::cost(&self.fft, &self.material, output) })
         })
     }
 
@@ -85,15 +82,17 @@ impl TailState {
             Subject::Window { age, input } => {
                 Work::Transform(Transform::of_window(self.fft, &tapes[input], self.window_start(age))?)
             }
-            Subject::Partition { slot, index } => {
-                let Some(Layer { part: TailPart::Lazy(lazy), .. }) = self.fader.layer(slot) else {
-                    unreachable!("layers change only between periods")
+            Subject::Partition { share, index } => {
+                let TailPart::Lazy { span, taps, .. } = &self.material.shares[share].part else {
+                    unreachable!("shares change only between periods")
                 };
-                let (channel, partition) = (index / lazy.span.partitions, index % lazy.span.partitions);
-                let first_tap = lazy.span.first_tap + partition * lazy.span.size;
-                Work::Transform(Transform::of_partition(self.fft, lazy.taps.clone(), channel, first_tap)?)
+                let first_tap = span.first_tap + index % span.partitions * span.size;
+                Work::Transform(Transform::of_partition(self.fft, taps.clone(), index / span.partitions, first_tap)?)
             }
-            Subject::Output(output) => Work::Render(Render::new(&self.order(output), self.history.clone())?),
+            Subject::Output(output) => {
+                let (period, carry) = ((self.window_end >> self.fft.size().ilog2()) as usize, &self.carries[output]);
+                Work::Render(Render::new(self.fft, self.material.clone(), carry.clone(), output, period)?)
+            }
         };
         Ok(Piece::new(work, task.cost))
     }
@@ -101,57 +100,89 @@ impl TailState {
     pub(super) fn file(&mut self, task: Task, finished: Piece) -> Result<(), OutOfMemory> {
         match (task.subject, finished.into_product()) {
             (Subject::Window { age, input }, Product::Spectrum(spectrum)) => {
-                let history = self.history_mut()?;
-                history.spectra[age * history.inputs + input] = spectrum.map(Buffer::freeze);
+                let material = self.material_mut()?;
+                material.windows[age * material.inputs + input] = spectrum.map(Buffer::freeze);
             }
-            (Subject::Partition { slot, index }, Product::Spectrum(spectrum)) => {
-                let lazy = self.lazy_mut(slot).expect("no render shares a part before it is complete");
-                lazy.spectra[index] = spectrum.map(Buffer::freeze);
+            (Subject::Partition { share, index }, Product::Spectrum(spectrum)) => {
+                if let TailPart::Lazy { spectra, .. } = &mut self.material_mut()?.shares[share].part {
+                    spectra[index] = spectrum.map(Buffer::freeze);
+                }
             }
             (Subject::Output(output), Product::Sound(None)) => self.carries[output] = None,
-            (Subject::Output(output), Product::Sound(Some(Sound { samples, early_sums }))) => {
-                self.rendered[output] = Some(samples);
-                self.carries[output] =
-                    early_sums.and_then(|sums| Carry::new(&self.fader.layer(0)?.part, sums.freeze()));
+            (Subject::Output(output), Product::Sound(Some(Sound { samples, carry }))) => {
+                (self.rendered[output], self.carries[output]) = (Some(samples), carry);
             }
             _ => unreachable!("a piece is made for its task"),
         }
         Ok(())
     }
 
-    fn order(&self, output: usize) -> Order<'_> {
-        let period = (self.window_end >> self.fft.size().ilog2()) as usize;
-        Order { fft: self.fft, fader: &self.fader, carry: self.carries[output].as_ref(), output, period }
+    /// Asks the playlist what the next period is to play.
+    fn take_layers(&mut self, context: &Context) -> Result<(), OutOfMemory> {
+        let (size, playlist) = (self.fft.size(), context.playlist);
+        let Material { shares, layers, .. } = self.material_mut()?;
+        let (old_layers, mut free_slots, mut is_steady) = (layers.len(), 0..CARRY_SLOTS, playlist.is_settled());
+        let span_of = |wired: &Wired| wired.plan.tails().iter().find(|span| span.size == size).copied();
+        playlist.for_each_layer(context.now + size as Time, span_of, |Layer { wired, partitions, ramp }| {
+            let id = wired.id;
+            if shares.iter().all(|share| share.id != id) {
+                shares.push(Share { id, part: wired.tail(size), routing: wired.routing.clone() })?;
+            }
+            let before = layers[..old_layers].iter().find(|old| old.id == id && old.partitions == partitions);
+            // A layer that is new has enough to do, and one that ends would sum for nothing.
+            let lasts = before.is_some() && ramp.skip(size).is_audible();
+            let carry_in = before.and_then(|old| old.carry_out);
+            let carry_out =
+                if lasts && cost::is_worth_carrying(size, partitions.len()) { free_slots.next() } else { None };
+            is_steady &= lasts && carry_in == carry_out;
+            layers.push(TailLayer { id, partitions, ramp, carry_in, carry_out })
+        })?;
+        layers.rotate_left(old_layers);
+        layers.truncate(layers.len() - old_layers);
+        for index in (0..shares.len()).rev() {
+            if layers.iter().all(|layer| layer.id != shares[index].id) {
+                shares.remove(index);
+            }
+        }
+        self.steady_generation = is_steady.then_some(playlist.generation());
+        Ok(())
     }
 
-    /// Makes every spectrum a period older, and returns the depth before. The history never
+    /// Lists the partitions of taps that are heard for the first time.
+    fn list_partitions(&mut self, tasks: &mut List<Task>) -> Result<(), OutOfMemory> {
+        let cost = Transform::partition_cost(&self.fft);
+        for (share, Share { part, .. }) in self.material_mut()?.shares.iter_mut().enumerate() {
+            if let TailPart::Lazy { span, taps, spectra } = part
+                && spectra.is_empty()
+            {
+                spectra.resize_with(taps.channels() * span.partitions, || None)?;
+                let task = |index| Task { subject: Subject::Partition { share, index }, cost };
+                (0..spectra.len()).try_for_each(|index| tasks.push(task(index)))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes every window a period older, and returns the depth before. The history never
     /// gets shallower, so that going back to a longer kernel costs nothing.
-    fn age_history(&mut self) -> Result<usize, OutOfMemory> {
-        let needed = self.fader.layers().map(|(_, layer)| layer.part.span().partitions).max().unwrap_or(0);
-        let History { inputs, spectra } = self.history_mut()?;
-        let known = spectra.len() / *inputs;
-        spectra.resize_with(known.max(needed) * *inputs, || None)?;
-        if !spectra.is_empty() {
-            spectra.rotate_right(*inputs);
-            spectra[..*inputs].fill(None);
+    fn age_windows(&mut self) -> Result<usize, OutOfMemory> {
+        let Material { inputs, windows, layers, .. } = self.material_mut()?;
+        let needed = layers.iter().map(|layer| layer.partitions.end).max().unwrap_or(0);
+        let known = windows.len() / *inputs;
+        windows.resize_with(known.max(needed) * *inputs, || None)?;
+        if !windows.is_empty() {
+            windows.rotate_right(*inputs);
+            windows[..*inputs].fill(None);
         }
         Ok(known)
     }
 
-    fn history_mut(&mut self) -> Result<&mut History, OutOfMemory> {
+    fn material_mut(&mut self) -> Result<&mut Material, OutOfMemory> {
         // Only a stalled worker still shares it between periods.
-        if Shared::owners(&self.history) > 1 {
-            let copy = History { inputs: self.history.inputs, spectra: self.history.spectra.try_clone()? };
-            self.history = Shared::in_pool(copy)?;
+        if Shared::owners(&self.material) > 1 {
+            self.material = Shared::in_pool(self.material.try_clone()?)?;
         }
-        Ok(Shared::get_mut(&mut self.history).expect("only this thread makes new owners"))
-    }
-
-    fn lazy_mut(&mut self, slot: usize) -> Option<&mut Lazy> {
-        match &mut self.fader.layer_mut(slot)?.part {
-            TailPart::Lazy(lazy) => Shared::get_mut(lazy),
-            TailPart::Packed(_) => None,
-        }
+        Ok(Shared::get_mut(&mut self.material).expect("only this thread makes new owners"))
     }
 
     fn window_start(&self, age: usize) -> Time {

@@ -1,7 +1,7 @@
 //! How spectra lie in memory.
 
 use bytemuck::{Pod, Zeroable};
-use rustfft::num_complex::Complex32;
+use num_complex::Complex32;
 
 /// Bins in a [`Group`]: one vector of the widest instruction set.
 pub(crate) const GROUP_BINS: usize = 16;
@@ -24,7 +24,31 @@ pub(crate) static SILENT_ROW: [Group; MAX_ROW_BINS / GROUP_BINS] =
 /// then count as that many terms.
 pub(crate) type Term<'a> = (&'a [Group], &'a [Group]);
 
-/// Butterflies of one pass over the columns of a large FFT.
+/// What products are added to.
+#[derive(Clone, Copy)]
+pub(crate) enum Start<'a> {
+    Zero,
+    /// What the sum holds.
+    Sum,
+    From(&'a [Group]),
+}
+
+/// How far apart the bins of a butterfly lie, in each level that stays within a group.
+pub(crate) const LANE_DISTANCES: [usize; 4] = [8, 4, 2, 1];
+
+/// The twiddles of those levels for two groups.
+pub(crate) type LaneTwiddles = [Group; LANE_DISTANCES.len()];
+
+/// The twiddles of all levels within one row.
+#[derive(Clone, Copy)]
+pub(crate) struct RowTwiddles<'a> {
+    /// A binary tree in heap order, of which `node` is the root for this row.
+    pub(crate) tree: &'a [Complex32],
+    pub(crate) node: usize,
+    pub(crate) lanes: &'a [LaneTwiddles],
+}
+
+/// Butterflies of one pass over the columns.
 pub(crate) struct Butterflies<'a> {
     /// 1, 2 or 3, for radix 2, 4 or 8.
     pub(crate) levels: u32,

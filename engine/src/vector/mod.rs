@@ -1,20 +1,27 @@
 //! The inner loops, once for each instruction set. The CPU is asked once, when an [`Isa`] is made.
+//!
+//! Each loop is written for any `Lanes`, and inlined into a function that has the CPU features of its lanes switched on.
+//! Such an `unsafe fn` needs those features, and checks the lengths of its slices itself.
 #![allow(unsafe_code)]
 
+mod butterflies;
+mod complex;
 mod flush;
 mod group;
 mod lanes;
-mod loops;
 #[cfg(target_arch = "aarch64")]
 mod neon;
+mod products;
 mod routines;
+mod samples;
 #[cfg(test)]
 mod tests;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
 pub use flush::FlushToZero;
-pub(crate) use group::{Butterflies, GROUP_BINS, Group, MAX_ROW_BINS, SILENT_ROW, Term};
+pub(crate) use group::{Butterflies, GROUP_BINS, Group, LANE_DISTANCES, LaneTwiddles, MAX_ROW_BINS, RowTwiddles};
+pub(crate) use group::{SILENT_ROW, Start, Term};
 
 use routines::{Routines, routines};
 use std::sync::OnceLock;
@@ -48,28 +55,27 @@ impl Isa {
         self.0.name
     }
 
-    /// Adds the products to `sum`, or replaces it by them if it is `fresh`.
-    pub(crate) fn multiply_add(self, sum: &mut [Group], terms: &[Term], fresh: bool) {
+    /// Leaves `start` plus the products in `sum`.
+    pub(crate) fn multiply_add(self, sum: &mut [Group], terms: &[Term], start: Start) {
         // SAFETY: an `Isa` exists only for features that the CPU has.
-        unsafe { (self.0.multiply_add)(sum, terms, fresh) }
+        unsafe { (self.0.multiply_add)(sum, terms, start) }
     }
 
-    /// Like `multiply_add` for the first sum. The second gets the same with `others` as each term's first factor.
+    /// Adds the products to the first sum, or replaces it by them if it is `fresh`. The second gets the same with `others`
+    /// as each term's first factor.
     pub(crate) fn multiply_add_twice(self, sums: [&mut [Group]; 2], terms: &[Term], others: &[&[Group]], fresh: bool) {
         // SAFETY: an `Isa` exists only for features that the CPU has.
         unsafe { (self.0.multiply_add_twice)(sums, terms, others, fresh) }
     }
 
-    /// Multiplies by `twist`, then applies `fft`.
-    pub(crate) fn forward_row(self, row: &mut [Group], twist: &[Group], fft: &dyn rustfft::Fft<f32>) {
+    pub(crate) fn forward_row(self, row: &mut [Group], twiddles: &RowTwiddles) {
         // SAFETY: an `Isa` exists only for features that the CPU has.
-        unsafe { (self.0.forward_row)(row, twist, fft) }
+        unsafe { (self.0.forward_row)(row, twiddles) }
     }
 
-    /// Applies `fft`, then multiplies by the conjugate of `twist`.
-    pub(crate) fn inverse_row(self, row: &mut [Group], twist: &[Group], fft: &dyn rustfft::Fft<f32>) {
+    pub(crate) fn inverse_row(self, row: &mut [Group], twiddles: &RowTwiddles) {
         // SAFETY: an `Isa` exists only for features that the CPU has.
-        unsafe { (self.0.inverse_row)(row, twist, fft) }
+        unsafe { (self.0.inverse_row)(row, twiddles) }
     }
 
     pub(crate) fn forward_columns(self, groups: &mut [Group], pass: &Butterflies) {
@@ -98,10 +104,18 @@ impl Isa {
         unsafe { (self.0.add)(output, input) }
     }
 
-    /// Adds the imaginary parts, which are an inverse transform's second half, under a ramp.
-    pub(crate) fn add_ramped(self, output: &mut [f32], groups: &[Group], ramp: &crate::fade::Ramp) {
+    /// Fills the real parts with `first` times `scale`, and the imaginary ones with whole groups of `second`. Past the end
+    /// of either come zeros.
+    pub(crate) fn load(self, groups: &mut [Group], first: &[f32], second: &[f32], scale: f32) {
         // SAFETY: an `Isa` exists only for features that the CPU has.
-        unsafe { (self.0.add_ramped)(output, groups, ramp) }
+        unsafe { (self.0.load)(groups, first, second, scale) }
+    }
+
+    /// Adds the imaginary parts, which are an inverse transform's second half, under a ramp. They replace an output that
+    /// is `fresh`.
+    pub(crate) fn add_ramped(self, output: &mut [f32], groups: &[Group], ramp: &crate::fade::Ramp, fresh: bool) {
+        // SAFETY: an `Isa` exists only for features that the CPU has.
+        unsafe { (self.0.add_ramped)(output, groups, ramp, fresh) }
     }
 }
 

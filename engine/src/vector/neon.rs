@@ -15,6 +15,11 @@ lanes! { float32x4_t, 4,
     mul(self, other: Self) -> Self = vmulq_f32(self, other);
     add_product(self, a: Self, b: Self) -> Self = vfmaq_f32(self, a, b);
     sub_product(self, a: Self, b: Self) -> Self = vfmsq_f32(self, a, b);
-    zip(self, other: Self) -> (Self, Self) = (vzip1q_f32(self, other), vzip2q_f32(self, other));
-    unzip(self, other: Self) -> (Self, Self) = (vuzp1q_f32(self, other), vuzp2q_f32(self, other));
+    transpose(self, other: Self, distance: usize) -> (Self, Self) = match distance {
+        1 => (vtrn1q_f32(self, other), vtrn2q_f32(self, other)),
+        _ => (
+            vcombine_f32(vget_low_f32(self), vget_low_f32(other)),
+            vcombine_f32(vget_high_f32(self), vget_high_f32(other)),
+        ),
+    };
 }

@@ -1,24 +1,8 @@
-use super::lanes::lanes;
 use super::*;
 use crate::fft::{Fft, MAX_SIZE, MIN_SIZE};
 use std::array::from_fn;
 
 // As wide as AVX-512, so that the loops are tested at that width on CPUs without it.
-lanes! { [f32; 16], 16,
-    load(from: *const f32) -> Self = from.cast::<Self>().read();
-    store(self, to: *mut f32) = to.cast::<Self>().write(self);
-    splat(value: f32) -> Self = [value; 16];
-    add(self, other: Self) -> Self = from_fn(|n| self[n] + other[n]);
-    sub(self, other: Self) -> Self = from_fn(|n| self[n] - other[n]);
-    mul(self, other: Self) -> Self = from_fn(|n| self[n] * other[n]);
-    add_product(self, a: Self, b: Self) -> Self = from_fn(|n| self[n] + a[n] * b[n]);
-    sub_product(self, a: Self, b: Self) -> Self = from_fn(|n| self[n] - a[n] * b[n]);
-    zip(self, other: Self) -> (Self, Self) =
-        (from_fn(|n| [self, other][n % 2][n / 2]), from_fn(|n| [self, other][n % 2][8 + n / 2]));
-    unzip(self, other: Self) -> (Self, Self) =
-        (from_fn(|n| [self, other][n / 8][2 * n % 16]), from_fn(|n| [self, other][n / 8][2 * n % 16 + 1]));
-}
-
 static WIDE: Routines = routines!("16 plain lanes", [f32; 16]);
 
 fn noise(seed: u64, groups: usize) -> Vec<Group> {
@@ -44,15 +28,16 @@ fn every_path_transforms_and_multiplies_as_the_plain_one_does() {
             let (mut sum, mut window, taps) =
                 (noise(1, fft.groups()), noise(2, fft.groups()), noise(3, 3 * fft.groups()));
             fft.forward(&mut window);
-            isa.multiply_add(&mut sum, &[(&window, &taps[..fft.groups()])], true);
-            isa.multiply_add(&mut sum, &[(&taps, &taps), (&window, &taps[2 * fft.groups()..])], false);
+            isa.multiply_add(&mut sum, &[(&window, &taps[..fft.groups()])], Start::Zero);
+            isa.multiply_add(&mut sum, &[(&taps, &taps), (&window, &taps[2 * fft.groups()..])], Start::Sum);
             if size > MIN_SIZE {
                 let (mut other_sum, rows) = (noise(4, fft.groups()), Vec::from_iter(taps.chunks(fft.groups())));
                 for fresh in [true, false] {
                     let terms = [(rows[0], rows[1]), (&window[..], rows[2])];
                     let mut own_sum = other_sum.clone();
                     isa.multiply_add_twice([&mut own_sum, &mut other_sum], &terms, &[rows[2], rows[0]], fresh);
-                    isa.multiply_add(&mut sum, &[(&own_sum, rows[0]), (&other_sum, rows[1])], false);
+                    let before = sum.clone();
+                    isa.multiply_add(&mut sum, &[(&own_sum, rows[0]), (&other_sum, rows[1])], Start::From(&before));
                 }
             }
             fft.inverse(&mut sum);

@@ -23,9 +23,13 @@ lanes! { __m128, 4,
     mul(self, other: Self) -> Self = _mm_mul_ps(self, other);
     add_product(self, a: Self, b: Self) -> Self = _mm_add_ps(self, _mm_mul_ps(a, b));
     sub_product(self, a: Self, b: Self) -> Self = _mm_sub_ps(self, _mm_mul_ps(a, b));
-    zip(self, other: Self) -> (Self, Self) = (_mm_unpacklo_ps(self, other), _mm_unpackhi_ps(self, other));
-    unzip(self, other: Self) -> (Self, Self) =
-        (_mm_shuffle_ps::<0x88>(self, other), _mm_shuffle_ps::<0xdd>(self, other));
+    transpose(self, other: Self, distance: usize) -> (Self, Self) = {
+        let (a, b) = match distance {
+            1 => (_mm_unpacklo_ps(self, other), _mm_unpackhi_ps(self, other)),
+            _ => (self, other),
+        };
+        (_mm_movelh_ps(a, b), _mm_movehl_ps(b, a))
+    };
 }
 
 lanes! { __m256, 8,
@@ -37,14 +41,13 @@ lanes! { __m256, 8,
     mul(self, other: Self) -> Self = _mm256_mul_ps(self, other);
     add_product(self, a: Self, b: Self) -> Self = _mm256_fmadd_ps(a, b, self);
     sub_product(self, a: Self, b: Self) -> Self = _mm256_fnmadd_ps(a, b, self);
-    zip(self, other: Self) -> (Self, Self) = {
-        let (low, high) = (_mm256_unpacklo_ps(self, other), _mm256_unpackhi_ps(self, other));
-        (_mm256_permute2f128_ps::<0x20>(low, high), _mm256_permute2f128_ps::<0x31>(low, high))
-    };
-    unzip(self, other: Self) -> (Self, Self) = {
-        let low = _mm256_permute2f128_ps::<0x20>(self, other);
-        let high = _mm256_permute2f128_ps::<0x31>(self, other);
-        (_mm256_shuffle_ps::<0x88>(low, high), _mm256_shuffle_ps::<0xdd>(low, high))
+    transpose(self, other: Self, distance: usize) -> (Self, Self) = match distance {
+        1 => (
+            _mm256_blend_ps::<0xaa>(self, _mm256_moveldup_ps(other)),
+            _mm256_blend_ps::<0xaa>(_mm256_movehdup_ps(self), other),
+        ),
+        2 => (_mm256_shuffle_ps::<0x44>(self, other), _mm256_shuffle_ps::<0xee>(self, other)),
+        _ => (_mm256_permute2f128_ps::<0x20>(self, other), _mm256_permute2f128_ps::<0x31>(self, other)),
     };
 }
 
@@ -57,14 +60,13 @@ lanes! { __m512, 16,
     mul(self, other: Self) -> Self = _mm512_mul_ps(self, other);
     add_product(self, a: Self, b: Self) -> Self = _mm512_fmadd_ps(a, b, self);
     sub_product(self, a: Self, b: Self) -> Self = _mm512_fnmadd_ps(a, b, self);
-    zip(self, other: Self) -> (Self, Self) = {
-        let low = _mm512_setr_epi32(0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
-        let high = _mm512_add_epi32(low, _mm512_set1_epi32(8));
-        (_mm512_permutex2var_ps(self, low, other), _mm512_permutex2var_ps(self, high, other))
-    };
-    unzip(self, other: Self) -> (Self, Self) = {
-        let even = _mm512_setr_epi32(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30);
-        let odd = _mm512_add_epi32(even, _mm512_set1_epi32(1));
-        (_mm512_permutex2var_ps(self, even, other), _mm512_permutex2var_ps(self, odd, other))
+    transpose(self, other: Self, distance: usize) -> (Self, Self) = match distance {
+        1 => (_mm512_mask_moveldup_ps(self, 0xaaaa, other), _mm512_mask_movehdup_ps(other, 0x5555, self)),
+        2 => (_mm512_shuffle_ps::<0x44>(self, other), _mm512_shuffle_ps::<0xee>(self, other)),
+        4 => (
+            _mm512_mask_shuffle_f32x4::<0xa0>(self, 0xf0f0, other, other),
+            _mm512_mask_shuffle_f32x4::<0xf5>(other, 0x0f0f, self, self),
+        ),
+        _ => (_mm512_shuffle_f32x4::<0x44>(self, other), _mm512_shuffle_f32x4::<0xee>(self, other)),
     };
 }

@@ -9,7 +9,7 @@ use std::time::Instant;
 const WINDOW_FRAMES: u64 = crate::fft::MAX_SIZE as u64;
 /// The share of a core above which the tails are worth a second thread. Below half of it they
 /// return to the audio thread.
-const HEAVY_LOAD: f64 = 0.012;
+const HEAVY_LOAD: f64 = 0.006;
 /// A live period must outlast a few of a worker's naps.
 const SHORTEST_LIVE_PERIOD_SECONDS: f64 = 0.005;
 

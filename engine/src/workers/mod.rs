@@ -5,6 +5,7 @@ mod pool;
 mod priority;
 mod queue;
 mod thread;
+mod timetable;
 
 pub use clock::{Block, Pace};
 pub use pool::MAX_THREADS;
@@ -18,6 +19,7 @@ use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU64, AtomicUsize};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
+use timetable::Timetable;
 use vep_memory::{Baton, OutOfMemory, Shared, Sleepers};
 
 /// Memory traffic limits a large load before this many cores do.
@@ -61,6 +63,7 @@ impl Workers {
         Self(Shared::on_heap(Pool {
             clock: Clock::new(),
             queue: Queue::default(),
+            timetable: Timetable::default(),
             active: AtomicUsize::new(0),
             automatic: AtomicBool::new(true),
             stopped: AtomicBool::new(false),
@@ -145,6 +148,11 @@ impl Workers {
         let is_heavy = pool.clock.add_load(cost);
         (is_heavy || !pool.automatic.load(Relaxed))
             && period_frames >= pool.clock.shortest_period_frames().max(4 * quantum)
+    }
+
+    /// The frames from now on in which the audio thread is to do a job that the workers do not get.
+    pub(crate) fn book(&self, period_frames: usize, cost: Nanos) -> std::ops::Range<f32> {
+        self.0.timetable.book(self.0.clock.now_frames(), period_frames, cost)
     }
 
     /// Whether a piece costs more than handing it over does.

@@ -2,6 +2,7 @@
 
 use super::clock::Clock;
 use super::queue::Queue;
+use super::timetable::Timetable;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU64, AtomicUsize};
 use std::thread::JoinHandle;
@@ -13,6 +14,7 @@ pub const MAX_THREADS: usize = 64;
 pub(super) struct Pool {
     pub(super) clock: Clock,
     pub(super) queue: Queue,
+    pub(super) timetable: Timetable,
     /// Threads below this number work; the others sleep.
     pub(super) active: AtomicUsize,
     /// Whether light loads stay on the audio thread.

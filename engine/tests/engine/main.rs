@@ -5,6 +5,7 @@ mod cross;
 mod exactness;
 mod exchange;
 mod kernels;
+mod ladders;
 mod ring_out;
 mod support;
 mod threads;

@@ -1,0 +1,106 @@
+//! Sums of products of spectra.
+
+use super::complex::{Complex, GROUP_FLOATS, place};
+use super::lanes::Lanes;
+use super::{GROUP_BINS, Group, Start, Term};
+use num_complex::Complex32;
+
+#[inline(always)]
+pub(super) unsafe fn multiply_add<V: Lanes>(sum: &mut [Group], terms: &[Term], start: Start) {
+    assert!(sum.len().is_power_of_two());
+    for (a, b) in terms {
+        assert!(a.len() == b.len() && a.len() & (sum.len() - 1) == 0);
+    }
+    assert!(!matches!(start, Start::From(groups) if groups.len() != sum.len()));
+    // SAFETY: the lengths were checked, and either tile divides a power of two no smaller than itself.
+    unsafe {
+        // Eight accumulators hide the latency of the multiply-add.
+        if sum.len() * GROUP_BINS >= 4 * V::COUNT {
+            multiply_add_tiles::<V, 4>(sum, terms, start);
+        } else {
+            multiply_add_tiles::<V, 1>(sum, terms, start);
+        }
+    }
+}
+
+/// Keeps `VECTORS` sums in registers while it visits every term.
+#[inline(always)]
+unsafe fn multiply_add_tiles<V: Lanes, const VECTORS: usize>(sum: &mut [Group], terms: &[Term], start: Start) {
+    let (bins, floats) = (sum.len() * GROUP_BINS, sum.len() * GROUP_FLOATS);
+    let sum = sum.as_mut_ptr().cast::<f32>();
+    let before = match start {
+        Start::Zero => None,
+        Start::Sum => Some(sum.cast_const()),
+        Start::From(groups) => Some(groups.as_ptr().cast()),
+    };
+    let mut bin = 0;
+    while bin < bins {
+        // SAFETY: the tile lies inside the sum, and each term is a whole number of sums long.
+        unsafe {
+            let sum = sum.add(place(bin));
+            let mut tile = [Complex::<V>::splat(Complex32::ZERO); VECTORS];
+            if let Some(before) = before {
+                for (index, vector) in tile.iter_mut().enumerate() {
+                    *vector = Complex::load(before.add(place(bin) + place(index * V::COUNT)));
+                }
+            }
+            for (a, b) in terms {
+                let mut at = place(bin);
+                while at < a.len() * GROUP_FLOATS {
+                    let (a, b) = (a.as_ptr().cast::<f32>().add(at), b.as_ptr().cast::<f32>().add(at));
+                    for (index, vector) in tile.iter_mut().enumerate() {
+                        let offset = place(index * V::COUNT);
+                        *vector = vector.add_product(Complex::load(a.add(offset)), Complex::load(b.add(offset)));
+                    }
+                    at += floats;
+                }
+            }
+            for (index, vector) in tile.iter().enumerate() {
+                vector.store(sum.add(place(index * V::COUNT)));
+            }
+        }
+        bin += VECTORS * V::COUNT;
+    }
+}
+
+#[inline(always)]
+pub(super) unsafe fn multiply_add_twice<V: Lanes>(
+    sums: [&mut [Group]; 2],
+    terms: &[Term],
+    others: &[&[Group]],
+    fresh: bool,
+) {
+    const VECTORS: usize = 2;
+    let groups = sums[0].len();
+    assert!(sums[1].len() == groups && groups.is_multiple_of(VECTORS) && others.len() == terms.len());
+    assert!(terms.iter().zip(others).all(|((a, b), other)| [a, b, other].iter().all(|factor| factor.len() == groups)));
+    let sums = sums.map(|sum| sum.as_mut_ptr().cast::<f32>());
+    for bin in (0..groups * GROUP_BINS).step_by(VECTORS * V::COUNT) {
+        let offset = |index: usize| place(bin) + place(index * V::COUNT);
+        // SAFETY: all arrays have the same length, and the tile divides it.
+        unsafe {
+            let mut tiles = [[Complex::<V>::splat(Complex32::ZERO); VECTORS]; 2];
+            if !fresh {
+                for (tile, sum) in tiles.iter_mut().zip(sums) {
+                    for (index, vector) in tile.iter_mut().enumerate() {
+                        *vector = Complex::load(sum.add(offset(index)));
+                    }
+                }
+            }
+            for ((a, b), other) in terms.iter().zip(others) {
+                for index in 0..VECTORS {
+                    let shared = Complex::load(b.as_ptr().cast::<f32>().add(offset(index)));
+                    for (tile, own) in tiles.iter_mut().zip([a, other]) {
+                        let own = Complex::load(own.as_ptr().cast::<f32>().add(offset(index)));
+                        tile[index] = tile[index].add_product(own, shared);
+                    }
+                }
+            }
+            for (tile, sum) in tiles.iter().zip(sums) {
+                for (index, vector) in tile.iter().enumerate() {
+                    vector.store(sum.add(offset(index)));
+                }
+            }
+        }
+    }
+}
