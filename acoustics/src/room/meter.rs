@@ -18,13 +18,12 @@ const CURVE_POINTS: usize = 2000;
 /// For each tuned octave.
 pub(super) type Times = [Option<f64>; 3];
 
-/// A long tail is measured in its spectra, which is ten times quicker than filtering its samples.
-pub(super) fn reverb_times(tail: &Tail, course: &Course, rough_times: [f64; 3]) -> Result<Times> {
-    let is_long = rough_times.iter().zip(MIN_SLICED_SECONDS).all(|(&seconds, min)| seconds >= min);
-    if is_long { of_spectra(tail, course) } else { of_samples(&tail.play(course)?, tail.bands.sample_rate) }
+/// Whether a tail with about these times can be measured in its spectra.
+pub(super) fn is_long(times: [f64; 3]) -> bool {
+    times.iter().zip(MIN_SLICED_SECONDS).all(|(&seconds, min)| seconds >= min)
 }
 
-fn of_samples(samples: &[f32], sample_rate: f64) -> Result<Times> {
+pub(super) fn of_samples(samples: &[f32], sample_rate: f64) -> Result<Times> {
     let block_frames = samples.len().div_ceil(CURVE_POINTS);
     let mut times = Times::default();
     for (time, hertz) in times.iter_mut().zip(TUNED_HERTZ) {
@@ -34,12 +33,13 @@ fn of_samples(samples: &[f32], sample_rate: f64) -> Result<Times> {
     Ok(times)
 }
 
-fn of_spectra(tail: &Tail, course: &Course) -> Result<Times> {
+/// Within a few percent of `of_samples`, and much quicker.
+pub(super) fn of_spectra(tail: &Tail, course: &Course) -> Result<Times> {
     let transform = &tail.bands.transform;
-    // The shape of the octave filter, within an octave of its centre.
+    // A band-pass with three poles to each side, within an octave of its centre. Analysers have gentler and steeper ones.
     let weights = TUNED_HERTZ.map(|centre| {
         let ratios = (0..transform.bins()).map(|bin| transform.hertz_of(bin) / centre).enumerate();
-        let weight = |ratio: f64| 1.0 / (1.0 + ((ratio - 1.0 / ratio) * SQRT_2).powi(8));
+        let weight = |ratio: f64| 1.0 / (1.0 + ((ratio - 1.0 / ratio) * SQRT_2).powi(6));
         ratios
             .filter(|(_, ratio)| (0.5..2.0).contains(ratio))
             .map(|(bin, ratio)| (bin, weight(ratio)))

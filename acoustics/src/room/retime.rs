@@ -3,7 +3,7 @@
 use vep_samples::{Response, Result, limits, pad_to_longest, refuse};
 
 use super::bands::{Band, Bands};
-use super::meter::{TUNED_HERTZ, reverb_times};
+use super::meter::{self, TUNED_HERTZ};
 use super::tail::{Slope, Tail};
 use super::tuning::{self, Retiming};
 use crate::analysis::{Decay, Line, cut_after_floor, decibels};
@@ -41,7 +41,10 @@ pub fn retime(response: &mut Response, retiming: Retiming) -> Result<()> {
     let own_course = tuning::course(&bands, &rates, [1.0; 3], 1.0);
     for channel in response.channels.iter_mut().filter(|channel| channel.iter().any(|&sample| sample != 0.0)) {
         let tail = Tail::new(channel, &bands, &slopes, onset)?;
-        let times = reverb_times(&tail, &own_course, rough_times)?;
+        let times = match meter::is_long(rough_times) {
+            true => meter::of_spectra(&tail, &own_course)?,
+            false => meter::of_samples(&tail.play(&own_course)?, bands.sample_rate)?,
+        };
         let own_times = std::array::from_fn(|octave| {
             // A channel that holds little but a click has no time of its own.
             let rough = rough_times[octave];

@@ -40,7 +40,7 @@ const WILD_NUMBERS: [f32; 9] = [0.0, -1.0, 0.5, 2.0, 1e-30, 1e30, f32::INFINITY,
 const WORDS: &str = "read readSet makeSet free query start frames crossfade gain normalize channels predelay trim \
     reverse decay stretch layout measurement emitter memory kind pattern clockwise distance file head ssr hesuvi \
     {azimuth} {index}{ %s%n 1,2 0-3 é ears short.wav missing.wav sweep deconvolve from to duration gap repeats level length \
-    fade force linear";
+    fade force linear generate seed stereo reverbTime damping attack lowCut highCut width loudness fuma";
 
 /// An endless, seeded series of messages that use every command and UGen, well and badly.
 pub struct Storm {
@@ -97,7 +97,9 @@ impl Storm {
         let (kernel, set, any) = (self.random.i32(0..4), self.random.i32(4..7), self.random.i32(IDS));
         let (sound, folder) = (self.pick(&SOUNDS).0, self.pick(&SETS).0);
         match self.random.u8(..22) {
-            0..3 => vep!("read", kernel, sound),
+            0 => vep!("read", kernel, sound),
+            1 => vep!("read", kernel, sound, "stereo", 1, "normalize", "loudness"),
+            2 => vep!("generate", kernel, 0.1, self.pick(&["seed", "damping", "width"]), 2),
             3 => vep!("read", any, sound, 5, 2000, 20, self.pick(&["normalize", "reverse", "decay", "stretch"]), 1),
             4 => vep!("fromBuffer", kernel, BUFFER),
             5 => vep!("toBuffer", kernel, BUFFER),
@@ -208,7 +210,7 @@ fn defs() -> Vec<SynthDef> {
         let [a, b] = [(); 2].map(|()| def.ar("WhiteNoise", signals![], 1));
         let (inputs, outputs) = match class {
             "VEPConvolution" => (signals![kernel, fade_time, ring_out, max_length, mode, a, b], 2),
-            "VEPMorph" => (signals![set, index, fade_time, a], 2),
+            "VEPMorph" => (signals![set, index, fade_time, a, mode, ring_out], 2),
             "VEPBinaural" => {
                 def.kr("VEPPreload", signals![set, 90, 0, yaw, pitch, 0], 1);
                 (signals![a, set, 30, 10, yaw, pitch, 0, mode, fade_time], 2)
@@ -220,6 +222,7 @@ fn defs() -> Vec<SynthDef> {
             }
         };
         let wet = def.ar(class, inputs, outputs);
+        def.special_index(if class == "VEPMorph" { 2 } else { 0 });
         def.output(wet);
         def
     };

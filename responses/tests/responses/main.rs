@@ -8,6 +8,7 @@ mod lists;
 mod measuring;
 mod properties;
 mod resampling;
+mod room_keys;
 mod shaping;
 mod sofa;
 mod sofa_faults;
