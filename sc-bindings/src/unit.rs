@@ -10,6 +10,9 @@ use std::slice;
 pub trait UGen: Send + Sized + 'static {
     /// The name of its sclang class.
     const NAME: &'static CStr;
+    /// Lets the server put its outputs on the wires of its inputs, so that many channels need half as many. Writing an
+    /// output may then change any input, so it must read them with [`Unit::peek`].
+    const SHARES_WIRES: bool = false;
 
     /// Only the first sample of each input is meaningful here. With `None`, or after a panic, the unit is silent.
     fn new(unit: &Unit) -> Option<Self>;
@@ -18,21 +21,27 @@ pub trait UGen: Send + Sized + 'static {
     fn next(&mut self, unit: &mut Unit);
 }
 
+/// In a synth with an odd number of controls, scsynth puts the units and their tables of wires 4 bytes off their
+/// alignment. A compiler that took them for aligned would look for the UGen's state in the wrong place.
+#[repr(C, packed)]
+struct Unaligned(sys::Unit);
+
 /// A running UGen's wires, for the length of one callback.
 pub struct Unit<'a> {
-    raw: *mut sys::Unit,
+    raw: *mut Unaligned,
+    shares_wires: bool,
     callback: PhantomData<&'a ()>,
 }
 
 impl<'a> Unit<'a> {
     /// # Safety
-    /// The server has passed `raw` to the callback that is running, for a UGen defined by [`define`].
-    unsafe fn new(raw: *mut sys::Unit) -> Self {
-        Self { raw, callback: PhantomData }
+    /// The server has passed `raw` to the callback that is running, for a `U` defined by [`define`].
+    unsafe fn new<U: UGen>(raw: *mut sys::Unit) -> Self {
+        Self { raw: raw.cast(), shares_wires: U::SHARES_WIRES, callback: PhantomData }
     }
 
     #[inline]
-    fn fields(&self) -> &sys::Unit {
+    fn fields(&self) -> &Unaligned {
         // SAFETY: nothing else touches a unit during its callback.
         unsafe { &*self.raw }
     }
@@ -41,26 +50,26 @@ impl<'a> Unit<'a> {
     #[inline]
     pub fn world(&self) -> World<'a> {
         // SAFETY: a world outlives its units.
-        unsafe { World::new(self.fields().mWorld) }
+        unsafe { World::new(self.fields().0.mWorld) }
     }
 
     /// The server's count of blocks, which wraps.
     #[inline]
     pub fn block_number(&self) -> u32 {
         // SAFETY: the server writes it only between blocks.
-        unsafe { (*self.fields().mWorld).mBufCounter as u32 }
+        unsafe { (*self.fields().0.mWorld).mBufCounter as u32 }
     }
 
     /// The node id of its synth.
     pub fn node(&self) -> i32 {
         // SAFETY: a unit's graph outlives it, and begins with a node.
-        unsafe { (*self.fields().mParent.cast::<sys::Node>()).mID }
+        unsafe { (*self.fields().0.mParent.cast::<sys::Node>()).mID }
     }
 
     /// Whether it computes a value for each frame.
     #[inline]
     pub fn is_audio_rate(&self) -> bool {
-        self.fields().mCalcRate == sys::calc_FullRate as i16
+        self.fields().0.mCalcRate == sys::calc_FullRate as i16
     }
 
     /// The length of each output: a block at audio rate, and else 1.
@@ -72,19 +81,19 @@ impl<'a> Unit<'a> {
     /// How many inputs it has.
     #[inline]
     pub fn inputs(&self) -> usize {
-        self.fields().mNumInputs as usize
+        self.fields().0.mNumInputs as usize
     }
 
     /// A number that the SynthDef gives the unit besides its inputs; usually 0.
     pub fn special_index(&self) -> usize {
-        self.fields().mSpecialIndex.max(0) as usize
+        self.fields().0.mSpecialIndex.max(0) as usize
     }
 
     /// Whether the server's buffer of this number holds samples.
     pub fn has_buffer(&self, number: usize) -> bool {
         // SAFETY: a world outlives its units, and the number is in range. Buffers are replaced only between blocks.
         unsafe {
-            let world = self.fields().mWorld;
+            let world = self.fields().0.mWorld;
             number < (*world).mNumSndBufs as usize && !(*(*world).mSndBufs.add(number)).data.is_null()
         }
     }
@@ -92,22 +101,30 @@ impl<'a> Unit<'a> {
     /// How many outputs it has.
     #[inline]
     pub fn outputs(&self) -> usize {
-        self.fields().mNumOutputs as usize
+        self.fields().0.mNumOutputs as usize
     }
 
     /// A whole block if the input runs at audio rate, whatever the unit's own rate; else one value.
     ///
     /// # Panics
-    /// If there is no such input.
+    /// If there is no such input, or the UGen [shares wires](UGen::SHARES_WIRES).
     #[inline]
     pub fn input(&self, index: usize) -> &'a [f32] {
+        assert!(!self.shares_wires, "an output could overwrite this input");
+        // SAFETY: the wire lasts for the callback, and the unit is defined so that none of its outputs shares it.
+        unsafe { &*std::ptr::from_ref(self.peek(index)) }
+    }
+
+    /// As [`input`](Self::input), for any UGen, but only until an output is written.
+    #[inline]
+    pub fn peek(&self, index: usize) -> &[f32] {
         assert!(index < self.inputs(), "there is no input {index}");
-        // SAFETY: the index is in range, an audio-rate wire holds a block and any other one value, and the unit is
-        // defined so that none of its outputs shares memory with an input.
+        // SAFETY: the index is in range, an audio-rate wire holds a block and any other one value, and no output can be
+        // written while `self` is borrowed.
         unsafe {
-            let is_audio = (**self.fields().mInput.add(index)).mCalcRate == sys::calc_FullRate as i32;
+            let is_audio = (*self.fields().0.mInput.add(index).read_unaligned()).mCalcRate == sys::calc_FullRate as i32;
             slice::from_raw_parts(
-                *self.fields().mInBuf.add(index),
+                self.fields().0.mInBuf.add(index).read_unaligned(),
                 if is_audio { self.world().block_frames() } else { 1 },
             )
         }
@@ -116,7 +133,7 @@ impl<'a> Unit<'a> {
     /// The first value of an input of any rate.
     #[inline]
     pub fn control(&self, index: usize) -> f32 {
-        self.input(index)[0]
+        self.peek(index)[0]
     }
 
     /// # Panics
@@ -124,11 +141,15 @@ impl<'a> Unit<'a> {
     #[inline]
     pub fn output(&mut self, index: usize) -> &mut [f32] {
         assert!(index < self.outputs(), "there is no output {index}");
-        // SAFETY: as for `input`; `self` stays borrowed, so there is only one such slice. A SynthDef can give an output
+        // SAFETY: as for `peek`; `self` stays borrowed, so there is only one such slice. A SynthDef can give an output
         // another rate than its unit, so the wire has the last word on the length.
         unsafe {
-            let is_audio = (**self.fields().mOutput.add(index)).mCalcRate == sys::calc_FullRate as i32;
-            slice::from_raw_parts_mut(*self.fields().mOutBuf.add(index), if is_audio { self.frames() } else { 1 })
+            let is_audio =
+                (*self.fields().0.mOutput.add(index).read_unaligned()).mCalcRate == sys::calc_FullRate as i32;
+            slice::from_raw_parts_mut(
+                self.fields().0.mOutBuf.add(index).read_unaligned(),
+                if is_audio { self.frames() } else { 1 },
+            )
         }
     }
 
@@ -141,7 +162,7 @@ impl<'a> Unit<'a> {
     #[inline]
     pub fn set_done(&mut self, done: bool) {
         // SAFETY: as for `fields`.
-        unsafe { (*self.raw).mDone = done.into() };
+        unsafe { (*self.raw).0.mDone = done.into() };
     }
 }
 
@@ -150,7 +171,7 @@ pub(crate) fn define<U: UGen>(table: &sys::InterfaceTable) {
     // The servers add these sizes up, and put the next unit right behind.
     let bytes = bytes.next_multiple_of(16);
     let define = table.fDefineUnit.expect("every server defines units");
-    let flags = sys::kUnitDef_CantAliasInputsToOutputs as _;
+    let flags = if U::SHARES_WIRES { 0 } else { sys::kUnitDef_CantAliasInputsToOutputs as _ };
     // SAFETY: the name is a static string, and the functions expect a unit of this size.
     unsafe { define(U::NAME.as_ptr(), bytes, Some(construct::<U>), Some(destroy::<U>), flags) };
 }
@@ -164,8 +185,8 @@ fn state<U>(raw: *mut sys::Unit) -> *mut Option<U> {
 unsafe extern "C" fn construct<U: UGen>(raw: *mut sys::Unit) {
     // SAFETY: the server passes a unit of the size that `define` asked for, with its wires set.
     unsafe {
-        (*raw).mCalcFunc = Some(next::<U>);
-        let mut unit = Unit::new(raw);
+        (*raw.cast::<Unaligned>()).0.mCalcFunc = Some(next::<U>);
+        let mut unit = Unit::new::<U>(raw);
         state::<U>(raw).write(guard(|| U::new(&unit)).flatten());
         (0..unit.outputs()).for_each(|index| unit.output(index)[0] = 0.0);
     }
@@ -173,7 +194,7 @@ unsafe extern "C" fn construct<U: UGen>(raw: *mut sys::Unit) {
 
 unsafe extern "C" fn next<U: UGen>(raw: *mut sys::Unit, _frames: i32) {
     // SAFETY: only `construct` installs this function, and it has written the state.
-    let (mut unit, ugen) = unsafe { (Unit::new(raw), &mut *state::<U>(raw)) };
+    let (mut unit, ugen) = unsafe { (Unit::new::<U>(raw), &mut *state::<U>(raw)) };
     if guard(|| ugen.as_mut().map(|ugen| ugen.next(&mut unit))).flatten().is_none() {
         guard(|| drop(ugen.take()));
         unit.clear_outputs();

@@ -21,6 +21,8 @@ pub(super) trait Convolving: Send + Sized + 'static {
     const NAME: &'static CStr;
     const MIN_INPUTS: usize;
     const NEEDS_AUDIO_RATE: bool = true;
+    /// See [`UGen::SHARES_WIRES`].
+    const SHARES_WIRES: bool = false;
 
     /// Called in the unit's first block, and in the next again if it fails.
     fn new(host: &mut Host, unit: &Unit) -> Result<Self, Fault>;
@@ -75,7 +77,7 @@ impl Host {
     pub fn mark_end(&mut self, unit: &mut Unit, mut signals: Range<usize>, activity: Activity) {
         self.patience = if activity.has_heard_sound { 0 } else { self.patience.saturating_sub(1) };
         // With no response a convolver is always idle. The voice then ends with its input, unless one is on its way.
-        let is_silent = |signal| unit.input(signal).iter().all(|&sample| sample == 0.0);
+        let is_silent = |signal| unit.peek(signal).iter().all(|&sample| sample == 0.0);
         let is_done = activity.is_idle
             && self.patience == 0
             && (activity.has_response || (!activity.is_waiting && signals.all(is_silent)));
@@ -110,6 +112,7 @@ pub(super) struct Hosted<C: Convolving> {
 
 impl<C: Convolving> UGen for Hosted<C> {
     const NAME: &'static CStr = C::NAME;
+    const SHARES_WIRES: bool = C::SHARES_WIRES;
 
     fn new(unit: &Unit) -> Option<Self> {
         let is_wired =
