@@ -99,7 +99,8 @@ VEPConductor {
 		// Should this cue reach the server after the track's next one, it must not undo that: its set will be gone.
 		var successor = waiting.detect { |other| other[\track] == cue[\track] and: { other[\onset] > cue[\onset] } };
 		if(value == \failed) { ^pool.release(cue[\group]) };
-		send.(patch.cueMessage(cue[\onset], cue[\track], value, successor !? _[\onset], cue[\isMove].isNil));
+		send.(patch.cueMessage(cue[\onset], cue[\track], value, successor !? _[\onset], cue[\isMove].isNil,
+			cue[\group] !? _.direction));
 		waiting = waiting.insert(waiting.detectIndex { |other| other[\onset] > cue[\onset] } ? waiting.size, cue);
 	}
 

@@ -1,12 +1,16 @@
-// Where a group's set lies, and how it is opened. Groups with the same file and keys are equal, and share one set.
-// It also judges whether what was opened suits the piece.
+// Where a group's set lies, how it is opened, and the direction in which it is played. It also judges whether what was
+// opened suits the piece. Groups with the same file and keys are equal, and share one set, whatever their directions.
 // Inner class.
 VEPGroup {
-	var <path, keys, piece, identity;
+	classvar <directionKeys = #[\azimuth, \elevation];
+	var <path, keys, piece, identity, <direction;
 
 	// `keys` are the group's own, from VEP.speakerMap.
 	*new { |path, keys, piece|
-		^super.newCopyArgs(path, keys, piece, ([path] ++ VEPServer.pairs(keys)).cs)
+		var direction;
+		keys = keys.copy ?? { () };
+		direction = directionKeys.collect { |key| keys.removeAt(key) ? 0 };
+		^super.newCopyArgs(path, keys, piece, ([path] ++ VEPServer.pairs(keys)).cs, direction)
 	}
 
 	== { |other| ^other.isKindOf(VEPGroup) and: { identity == other.prIdentity } }

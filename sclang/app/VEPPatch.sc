@@ -2,7 +2,8 @@
 // They wire VEPSynthDefs together.
 // Inner class.
 VEPPatch {
-	classvar <numAudioBuses = 3;
+	// A cue writes a value, an azimuth and an elevation.
+	classvar <numAudioBuses = 3, busesPerCue = 3;
 	var <piece, <sampleRate, <blockSize, ids, nextNode;
 	var <group, <clock, <meters, clockGroup, cueGroup, soundGroup;
 
@@ -11,7 +12,7 @@ VEPPatch {
 		^super.newCopyArgs(piece, sampleRate, blockSize, ids, nextNode)
 	}
 
-	*numControlBuses { |piece| ^5 + piece.numTracks }
+	*numControlBuses { |piece| ^4 + (busesPerCue * (1 + piece.numTracks)) }
 
 	blockAt { |seconds| ^(seconds * sampleRate / blockSize).round }
 
@@ -31,7 +32,7 @@ VEPPatch {
 		^[[
 			['/g_new', group, 0, target],
 			['/c_set', this.prClockBus, -1, this.prLfeGateBus, 0],
-			['/c_fill', this.prSetBus(0), piece.numTracks, -1.0],
+			['/c_fill', this.prSetBus(0), busesPerCue * piece.numTracks, -1.0],
 			this.prSynth(\vep_head, nextNode.value, group, [
 				tracker: ids[\trackerBus], out: this.prHeadBus, x: this.prLimits(\xSpec), y: this.prLimits(\ySpec)
 			]),
@@ -49,9 +50,9 @@ VEPPatch {
 
 	// `track` is an index, or nil for the gate of the low-frequency channel. From `voidSeconds` on
 	// the cue does nothing. Only one that `isScored` can count as late.
-	cueMessage { |seconds, track, value, voidSeconds, isScored = true|
+	cueMessage { |seconds, track, value, voidSeconds, isScored = true, direction = #[0, 0]|
 		^this.prSynth(\vep_cue, -1, cueGroup, [
-			clock: this.prClockBus, block: this.blockAt(seconds), value: value,
+			clock: this.prClockBus, block: this.blockAt(seconds), value: value, azimuth: direction[0], elevation: direction[1],
 			voidBlock: voidSeconds !? { this.blockAt(voidSeconds) } ? 1e12, replyID: if(isScored) { this.cueReplyID } { -1 },
 			out: if(track.isNil) { this.prLfeGateBus } { this.prSetBus(track) },
 			head: this.prHeadBus, set: if(track.notNil and: { piece.config[\explore] }) { value } { -1 }
@@ -61,7 +62,7 @@ VEPPatch {
 	prHeadBus { ^ids[\controlBus] }
 	prClockBus { ^ids[\controlBus] + 3 }
 	prLfeGateBus { ^ids[\controlBus] + 4 }
-	prSetBus { |track| ^ids[\controlBus] + 5 + track }
+	prSetBus { |track| ^ids[\controlBus] + 4 + (busesPerCue * (1 + track)) }
 
 	prSynth { |name, node, target, controls| ^['/s_new', name, node, 1, target] ++ controls.asOSCArgArray }
 

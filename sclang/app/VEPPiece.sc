@@ -39,6 +39,7 @@ VEPPiece {
 		name = name.asString;
 		groups[name] !? { |group| ^group };
 		file = fileNames[name] ? name;
+		if(file.beginsWith("builtin:")) { ^VEPGroup(file, ownKeys[name], this) };
 		// Names also arrive by OSC, and must not lead out of the folder.
 		if(file.isEmpty or: { file.tr($\\, $/).split($/).any { |part| ["", ".", ".."].includesEqual(part) } }) { ^nil };
 		base = config.pathAt(\soundFileDir) +/+ file;
@@ -75,7 +76,14 @@ VEPPiece {
 
 	prMap { |name, target|
 		if(target.isKindOf(Dictionary)) {
-			ownKeys[name] = target.copy;
+			ownKeys[name] = ();
+			target.keysValuesDo { |key, value| ownKeys[name][key.asSymbol] = value };
+			VEPGroup.directionKeys.do { |key|
+				var degrees = ownKeys[name][key] ? 0;
+				if(degrees.isKindOf(SimpleNumber).not or: { (degrees.abs < inf).not }) {
+					this.prComplain(\speakerMap, "the % of % is %, not a number of degrees".format(key, name, degrees.cs))
+				}
+			};
 			target = ownKeys[name].removeAt(\file) ? name
 		};
 		fileNames[name] = target.asString

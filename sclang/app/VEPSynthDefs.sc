@@ -40,13 +40,13 @@ VEPSynthDefs {
 		})
 	}
 
-	// Puts `value` on a bus at its block. Meanwhile it follows the head through `set`, so that the
-	// response that the track is about to need is in memory.
+	// Puts `value` and the direction on their buses at its block. Meanwhile it follows the head through `set`,
+	// so that the response that the track is about to need is in memory.
 	*prCue {
-		^SynthDef(\vep_cue, { |clock, block, voidBlock, out, value, head, set, replyID|
+		^SynthDef(\vep_cue, { |clock, block, voidBlock, out, value, azimuth, elevation, head, set, replyID|
 			var now = In.kr(clock), isDue = now >= block;
-			var isReady = VEPPreload.kr(set, 0, 0, *In.kr(head, 3));
-			ReplaceOut.kr(out, Select.kr(isDue * (now < voidBlock), [In.kr(out), value]));
+			var isReady = VEPPreload.kr(set, azimuth, elevation, *In.kr(head, 3));
+			ReplaceOut.kr(out, Select.kr(isDue * (now < voidBlock), [In.kr(out, 3), [value, azimuth, elevation]]));
 			SendReply.kr(isDue, '/vep/cue', [block, now, isReady], replyID);
 			// A synth that frees itself as it is made would never write to its bus.
 			FreeSelf.kr(isDue * (Phasor.kr(0, 1, 0, 1e12) > 0))
@@ -55,11 +55,11 @@ VEPSynthDefs {
 
 	*prTrack {
 		^SynthDef(\vep_track, { |tape, startFrame, setBus, head, ears, sum, interpolate, fadeTime|
-			var angles = In.kr(head, 3);
+			var angles = In.kr(head, 3), cued = In.kr(setBus, 3);
 			var signal = PlayBuf.ar(1, tape, BufRateScale.ir(tape), startPos: startFrame);
 			// PlayBuf holds the last sample for as long as it runs.
 			signal = signal * (Phasor.ar(0, 1, 0, 1e12) < \numFrames.ir(0));
-			Out.ar(ears, VEPBinaural.ar(signal, In.kr(setBus), 0, 0, angles[0], angles[1], angles[2], interpolate, fadeTime));
+			Out.ar(ears, VEPBinaural.ar(signal, cued[0], cued[1], cued[2], angles[0], angles[1], angles[2], interpolate, fadeTime));
 			Out.ar(sum, signal);
 			this.prMeter(signal)
 		})

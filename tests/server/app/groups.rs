@@ -1,6 +1,7 @@
 //! Groups that are files, as binaural researchers have them.
 
 use super::{RENDER, write};
+use crate::sets::{grid, noise_ears};
 use vep_harness::{Sclang, assert_close, impulse, read_wav, sofa, widen};
 
 #[test]
@@ -44,5 +45,37 @@ fn each_group_may_be_another_loudspeaker_of_one_sofa_file() {
         let ears: Vec<_> = output.iter().map(|ear| ear[start..][..CUE_FRAMES / 4].to_vec()).collect();
         let error = reference.measurements[0].error_db(emitter, reference.common_delay_frames(), &ears);
         assert!(error < -100.0, "emitter {emitter}: {error} dB");
+    }
+}
+
+#[test]
+fn one_free_field_set_gives_loudspeakers_in_any_direction() {
+    const CUE_FRAMES: usize = 24_000;
+    let sclang = Sclang::new().before_boot(RENDER);
+    std::fs::create_dir_all(sclang.folder().join("rooms/ears")).unwrap();
+    for direction @ [azimuth, elevation] in grid(30, -30) {
+        sclang.wav(&format!("rooms/ears/az{azimuth}_el{elevation}.wav"), &noise_ears(direction, 40));
+    }
+    sclang.wav("clicks.wav", &[impulse(CUE_FRAMES / 2, CUE_FRAMES).repeat(3)]);
+    write(
+        &sclang,
+        "piece.scd",
+        r#"VEP.soundFileDir = "rooms"; VEP.sampleFiles = "clicks.wav";
+        VEP.score = [[[0, 0, "", \left], [0.5, 0, "", \above], [1, 0, "", \ears]]];
+        VEP.speakerMap = (left: (file: "ears", azimuth: 90), above: (file: "ears", azimuth: -30, elevation: 60));"#,
+    );
+    let script = r#"
+        var fault;
+        ~check.(~render.(VEP("piece.scd"), "out.wav", [[0, 30]]).isNil, "it renders");
+        ~check.(VEPPiece(VEPConfig.current).groups.values.as(Set).size == 1, "the groups share one set");
+        VEP.speakerMap[\left][\azimuth] = "left";
+        try { VEP.new } { |error| fault = error.errorString };
+        ~check.(fault.contains("the azimuth of left is \"left\", not a number of degrees"), fault);"#;
+    sclang.run(script).assert_clean();
+    let (output, _) = read_wav(sclang.folder().join("out.wav"));
+    for (cue, from_head) in [[60.0, 0.0], [300.0, 60.0], [330.0, 0.0]].into_iter().enumerate() {
+        for (ear, expected) in output.iter().zip(noise_ears(from_head, 40)) {
+            assert_close(&ear[cue * CUE_FRAMES + CUE_FRAMES / 2..][..CUE_FRAMES / 4], &widen(&expected), -100.0);
+        }
     }
 }
