@@ -9,8 +9,10 @@ use std::sync::Arc;
 use vep_responses::layouts::{self, Description};
 use vep_responses::sets::{Aim, Monitor, Pose, Set};
 use vep_responses::{
-    Findings, GenerateOptions, LoadOptions, Loaded, Note, Response, Route, SetKind, SetOptions, SoundFile, Value,
+    DecoderOptions, Findings, GenerateOptions, LoadOptions, Loaded, Note, Response, Route, SetKind, SetOptions,
+    SoundFile, Value,
 };
+use vep_space::ambisonics::Order;
 
 /// Only a few responses are wanted, so a set is not worth reading whole.
 const SET_MEBIBYTES: f64 = 4.0;
@@ -33,6 +35,9 @@ pub struct Reading {
     /// Take one measurement of a SOFA file, counted from 0
     #[arg(long, value_name = "N")]
     measurement: Option<f64>,
+    /// Read a ready-made binaural decoder, whose filters expect this format
+    #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = ["ambix", "n3d", "fuma"])]
+    decoder: Option<String>,
     /// Take this loudspeaker or position, counted from 0
     #[arg(long, value_name = "N")]
     emitter: Option<f64>,
@@ -147,6 +152,28 @@ impl Source {
         Ok(Picked { response, findings, has_direction: !matches!(aim, Aim::Index(_)) })
     }
 
+    /// Whether the response is known to be a decoder for Ambisonics.
+    pub fn means_decoder(&self, path: &Path) -> bool {
+        self.reading.decoder.is_some() || vep_responses::holds_decoder(path)
+    }
+
+    /// A ready-made decoder, or one of this order from a set; and the head that the flags ask for.
+    pub fn load_decoder(&self, path: &Path, order: Order, rate: f64) -> Result<(Response, Pose)> {
+        let Picking { yaw, pitch, roll, .. } = self.picking;
+        let is_head_only = self.seed.is_none() && self.picking == Picking { yaw, pitch, roll, ..Picking::default() };
+        ensure!(is_head_only, "a scene holds the directions of its sources; --yaw, --pitch and --roll turn the head");
+        let head = Pose::from([None, None, yaw, pitch, roll].map(|angle| angle.unwrap_or(0.0)));
+        if !self.reading.means_set(path)? {
+            return Ok((self.reading.load(path, &self.shaping.pairs(), Some(rate))?.response, head));
+        }
+        let mut options = DecoderOptions::default();
+        self.shaping.pairs().into_iter().try_for_each(|(key, value)| options.set(key, value))?;
+        let set = open_set(path, &self.reading.set_options()?, rate)?;
+        let loaded = vep_responses::make_decoder(&set, order, &options).map_err(|error| error.in_file(path))?;
+        console::print_notes(path, &loaded.findings.notes);
+        Ok((loaded.response, head))
+    }
+
     fn generate(&self, name: &Path, seconds: f64, rate: f64) -> Result<Loaded> {
         ensure!(self.reading.file.is_empty(), "--file cannot add channels to a generated room");
         let mut options = GenerateOptions::default();
@@ -190,7 +217,8 @@ impl Reading {
         files::note_input(path);
         let layout = self.layout.as_deref().map(str::to_ascii_lowercase);
         let is_kernel_layout = layout.as_deref().is_some_and(|layout| KERNEL_LAYOUTS.contains(&layout));
-        let wants_kernel = is_kernel_layout || self.measurement.is_some() || !self.file.is_empty();
+        let wants_kernel =
+            is_kernel_layout || self.measurement.is_some() || self.decoder.is_some() || !self.file.is_empty();
         match self.set_pairs().first() {
             Some((key, _)) if wants_kernel => bail!("--{key} is for a set, but the other flags ask for one response"),
             Some(_) => Ok(true),
@@ -199,7 +227,7 @@ impl Reading {
     }
 
     fn common_pairs(&self) -> Vec<Pair<'_>> {
-        keys::pairs!(self; layout, measurement, emitter, start, frames, crossfade, channels)
+        keys::pairs!(self; layout, measurement, decoder, emitter, start, frames, crossfade, channels)
     }
 
     fn set_pairs(&self) -> Vec<Pair<'_>> {

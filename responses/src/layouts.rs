@@ -45,6 +45,7 @@ fn open_layout(path: &Path, options: &SetOptions) -> Result<Stored> {
         (Some(Layout::Ssr), _) | (None, Format::Sound) => ssr::open(path, options),
         (Some(Layout::PyBinSim), _) | (None, Format::OtherText) => pybinsim::open(path, options),
         (None, Format::Jconvolver) => refuse!("a jconvolver file is one response, not a set"),
+        (None, Format::AmbixPreset) => refuse!("an ambiX preset is a decoder, not a set; read it as a kernel"),
         (Some(_), _) => refuse!("this layout needs a folder, but this is a file"),
     }
 }

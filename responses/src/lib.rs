@@ -4,6 +4,7 @@
 //! paths that this crate released.
 
 mod builtin;
+mod decoder;
 mod draft;
 mod formats;
 mod generate;
@@ -19,8 +20,9 @@ pub mod shoebox;
 mod stamp;
 
 pub use builtin::KEMAR;
+pub use decoder::{DecoderOptions, make_decoder};
 pub use draft::{Draft, DraftFolder};
-pub use formats::detect::holds_set;
+pub use formats::detect::{holds_decoder, holds_set};
 pub use formats::sound_file::SoundFile;
 pub use formats::text::read_text;
 pub use formats::wav_writer::{SampleFormat, WavWriter};
@@ -28,7 +30,7 @@ pub use generate::{GenerateOptions, generate};
 pub use load::{Loaded, load, load_described, load_files, load_interleaved, load_samples, load_samples_described};
 pub use options::{Layout, LoadOptions, Normalize, SetOptions};
 pub use paths::expand_home;
-pub use shape::{check_set_keys, for_one_input, loudness_db, set_loudness_db};
+pub use shape::{check_set_keys, for_one_input, loudness_db, set_loudness_db, stated_layout};
 pub use vep_acoustics::{analysis, measure};
 pub use vep_samples::{Error, Findings, Note, Resampler, Response, Result, Route, Value, limits};
 pub use vep_space::SetKind;

@@ -3,13 +3,14 @@
 use std::path::Path;
 
 use crate::formats::detect::{self, Format};
-use crate::formats::{hesuvi, jconvolver, sofa};
+use crate::formats::{ambix, harmonics, hesuvi, jconvolver, sofa};
 use crate::shape::{select, shape, with_header};
 use crate::{Error, Findings, Layout, LoadOptions, Response, Result, SoundFile};
 use crate::{limits, paths};
 use vep_samples::edit::cut;
 use vep_samples::refuse;
 use vep_samples::{check_finite, deinterleave};
+use vep_space::ambisonics::{self, Decoder};
 
 /// A response, and what its reader and the shaping keys found.
 #[derive(Debug, Clone, PartialEq)]
@@ -26,7 +27,7 @@ pub fn load(path: &Path, options: &LoadOptions, target_rate: f64) -> Result<Resp
 }
 
 fn load_any(path: &Path, options: &LoadOptions, target_rate: f64) -> Result<Loaded> {
-    let findings = Findings::default();
+    let mut findings = Findings::default();
     let format = match options.layout {
         Some(Layout::Sofa) => Format::Sofa,
         Some(Layout::Jconvolver) => Format::Jconvolver,
@@ -36,6 +37,11 @@ fn load_any(path: &Path, options: &LoadOptions, target_rate: f64) -> Result<Load
         refuse!("only a SOFA file has measurements and emitters to choose from");
     }
     let response = match format {
+        Format::AmbixPreset if options.decoder.is_some_and(|format| format != ambisonics::Format::AmbiX) => {
+            refuse!("an ambiX preset names its own format, so it takes no other from the key decoder")
+        }
+        Format::AmbixPreset => cut_to_range(ambix::read(path, &mut findings)?, options),
+        Format::Sofa if options.decoder.is_some() => harmonics::read_sofa(path, options, &mut findings)?,
         Format::Sofa => sofa::read_measurement(path, options)?,
         Format::Jconvolver => cut_to_range(jconvolver::read(path, target_rate)?, options),
         // Some sound formats begin with a long header of text.
@@ -132,6 +138,11 @@ fn finish(mut response: Response, mut findings: Findings, options: &LoadOptions,
         Some(Layout::HeSuVi) => response.routes = Some(hesuvi::routes(response.channels.len())?),
         Some(Layout::Plain) => response.routes = None,
         _ => {}
+    }
+    if let Some(format) = options.decoder {
+        let decoder = Decoder::from_response(response, format)?;
+        findings.fact("order", decoder.order().get());
+        response = decoder.into_response();
     }
     let response = shape(response, options, target_rate, &mut findings)?;
     Ok(Loaded { response, findings })

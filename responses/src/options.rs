@@ -2,6 +2,7 @@
 
 use vep_samples::{ONSET_DB, Pair, Result, Value, refuse};
 use vep_space::SetKind;
+use vep_space::ambisonics::Format;
 
 use crate::room_keys::RoomKeys;
 
@@ -98,6 +99,8 @@ pub struct LoadOptions {
     pub(crate) layout: Option<Layout>,
     pub(crate) measurement: Option<usize>,
     pub(crate) emitter: Option<usize>,
+    /// What the filters of a ready-made decoder expect.
+    pub(crate) decoder: Option<Format>,
     pub(crate) room: RoomKeys,
 }
 
@@ -118,6 +121,7 @@ impl LoadOptions {
         "layout",
         "measurement",
         "emitter",
+        "decoder",
         "stereo",
         "reverbTime",
         "damping",
@@ -173,6 +177,7 @@ impl LoadOptions {
             }
             "layout" => self.layout = Some(pair.choice(KERNEL_LAYOUTS)?),
             "measurement" => self.measurement = Some(pair.index()?),
+            "decoder" => self.decoder = Some(pair.choice(&Format::NAMES)?),
             "emitter" => self.emitter = Some(pair.index()?),
             _ if self.room.set(pair)? => {}
             _ => refuse!("unknown key {key:?}; the keys are {}", Self::KEYS.join(", ")),

@@ -13,12 +13,14 @@
 //! ```
 
 mod aim;
+pub mod ambisonics;
 mod blend;
 mod cache;
 mod cached;
 mod damage;
 mod delay;
 mod description;
+pub mod distance;
 mod equal_power;
 mod figures;
 mod forecast;

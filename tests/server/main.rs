@@ -16,6 +16,7 @@ mod load;
 mod memory;
 mod rig;
 mod room;
+mod scene;
 mod sets;
 mod shaping;
 mod soak;

@@ -2,6 +2,7 @@
 
 mod analyze;
 mod decay_curve;
+mod decoder;
 mod deconvolve;
 mod describe;
 mod free;
@@ -58,6 +59,7 @@ const COMMANDS: &[(&str, Run)] = &[
     ("makeSet", Run::WithId(make_set::run)),
     ("prepareSet", Run::WithId(prepare_set::run)),
     ("positions", Run::WithId(positions::run)),
+    ("decoder", Run::WithId(decoder::run)),
     ("free", Run::WithId(free::run)),
     ("query", Run::WithId(query::run)),
     ("threads", Run::Plain(threads::run)),

@@ -1,6 +1,7 @@
 //! What can go wrong in a unit. These are plain values, as the audio thread cannot make text.
 
 use vep_engine::{OutOfMemory, RoutingError};
+use vep_space::ambisonics::{NoDecoder, OrderError};
 
 /// Follows an id that holds nothing.
 pub(crate) const BUFFER_HINT: &str = "which is the number of a buffer; make a kernel of it with VEPKernel.fromBuffer";
@@ -17,6 +18,20 @@ pub(crate) enum Fault {
     Routing { kind: &'static str, id: u32, counts: RoutingError },
     #[error("set {id} has indices but no directions; open it with a pattern that names them, or play it with VEPMorph")]
     NoDirections { id: u32 },
+    #[error(transparent)]
+    Scene(#[from] OrderError),
+    #[error("format must be 0 for ambix, 1 for n3d or 2 for fuma")]
+    SceneFormat,
+    #[error("the SynthDef must give it every channel of the scene at audio rate, and {}", counted(*.outputs, "output"))]
+    SceneWiring { outputs: usize },
+    #[error("kernel {id} {cause}; make one with VEPKernel.decoder")]
+    NoDecoder { id: u32, cause: NoDecoder },
+    #[error("the scene has order {scene}, but decoder {id} only order {decoder}; the orders above are left out")]
+    OrderLacking { id: u32, scene: usize, decoder: usize },
+    #[error(
+        "decoder {id} has order {decoder}, but the scene only order {scene}; a decoder of that order keeps more treble"
+    )]
+    OrderUnused { id: u32, scene: usize, decoder: usize },
     #[error("NaN, infinity or a huge value at an input of node {node} is treated as silence")]
     BadInput { node: i32 },
     #[error("out of memory; the unit is silent until there is some")]
@@ -25,6 +40,13 @@ pub(crate) enum Fault {
     Wiring { inputs: usize },
     #[error("one process can run only {} servers", sc_bindings::MAX_WORLDS)]
     TooManyServers,
+}
+
+impl Fault {
+    /// Whether nothing is wrong, and the user is only told.
+    pub fn is_remark(self) -> bool {
+        matches!(self, Self::OrderUnused { .. })
+    }
 }
 
 impl From<OutOfMemory> for Fault {

@@ -1,5 +1,8 @@
 //! The UGens, one to a file, and what they share.
 
+mod ambi_binaural;
+mod ambi_pan;
+mod ambi_rotate;
 mod binaural;
 mod convolution;
 mod cross;
@@ -8,6 +11,7 @@ mod host;
 mod morph;
 mod preload;
 mod reports;
+mod scene;
 mod set_player;
 mod transient;
 mod watch;
@@ -22,6 +26,9 @@ use sc_bindings::Definitions;
 pub(crate) fn define(definitions: &mut Definitions) {
     definitions.ugen::<Hosted<convolution::Convolution>>();
     definitions.ugen::<Hosted<binaural::Binaural>>();
+    definitions.ugen::<Hosted<ambi_pan::AmbiPan>>();
+    definitions.ugen::<Hosted<ambi_rotate::AmbiRotate>>();
+    definitions.ugen::<Hosted<ambi_binaural::AmbiBinaural>>();
     definitions.ugen::<Hosted<morph::Morph>>();
     definitions.ugen::<Hosted<preload::Preload>>();
     definitions.ugen::<Hosted<cross::Cross>>();

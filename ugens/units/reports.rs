@@ -7,6 +7,7 @@ use std::ffi::CStr;
 use std::sync::{LazyLock, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 use vep_memory::Mailbox;
+use vep_responses::Note;
 
 /// A pattern starts many synths with the same fault.
 const QUIET_TIME: Duration = Duration::from_secs(5);
@@ -23,8 +24,13 @@ pub(crate) fn print_faults(console: Console) {
     let mut printed = PRINTED.lock().unwrap_or_else(PoisonError::into_inner);
     printed.retain(|_, time| time.elapsed() < QUIET_TIME);
     for (ugen, fault) in FAULTS.drain() {
-        printed.entry(format!("{}: {fault}", ugen.to_string_lossy())).or_insert_with_key(|line| {
-            console.print(line);
+        let ugen = ugen.to_string_lossy();
+        printed.entry(format!("{ugen}: {fault}")).or_insert_with_key(|line| {
+            if fault.is_remark() {
+                console.print_notes(&ugen, &[Note::Remark(fault.to_string())]);
+            } else {
+                console.print(line);
+            }
             Instant::now()
         });
     }

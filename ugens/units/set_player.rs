@@ -82,6 +82,11 @@ impl SetPlayer {
         self.watch.watch.is_playing()
     }
 
+    /// The set that the id leads to.
+    pub fn set(&self) -> Option<&SetHandle> {
+        self.watch.set()
+    }
+
     pub fn play_spherical_head(&mut self, pose: Pose, fade_frames: usize) -> Result<(), Fault> {
         self.renderer.play_spherical_head(pose, fade_frames).map_err(|fault| self.watch.blame(fault))
     }
@@ -100,6 +105,17 @@ impl SetPlayer {
         for (input, signal) in self.signals.clone().enumerate() {
             self.renderer.write(input, host.signal(unit, signal)?);
         }
+        self.render(host, unit)
+    }
+
+    /// As `process` for a unit with one signal, with `samples` in its place.
+    pub fn process_samples(&mut self, host: &mut Host, unit: &mut Unit, samples: &[f32]) -> Result<(), Fault> {
+        self.renderer.write(0, samples);
+        self.render(host, unit)
+    }
+
+    #[inline]
+    fn render(&mut self, host: &mut Host, unit: &mut Unit) -> Result<(), Fault> {
         self.renderer.process()?;
         for output in 0..unit.outputs() {
             unit.output(output).copy_from_slice(self.renderer.output(output));

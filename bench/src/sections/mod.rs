@@ -1,5 +1,6 @@
 //! One file for each question that the benchmark answers.
 
+mod ambisonics;
 mod binaural;
 mod blocks;
 mod cross;
@@ -41,6 +42,7 @@ pub const SECTIONS: &[Section] = &[
     Section { name: "cross", title: "Two live signals", run: cross::run },
     Section { name: "binaural", title: "Binaural sources", run: binaural::run },
     Section { name: "morph", title: "Morphing", run: morph::run },
+    Section { name: "ambisonics", title: "An Ambisonic scene", run: ambisonics::run },
     Section { name: "large-sets", title: "Sets larger than memory", run: large_sets::run },
     Section { name: "installation", title: "A scored installation", run: installation::run },
     Section { name: "render", title: "Rendering a file", run: render::run },

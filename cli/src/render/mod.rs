@@ -1,5 +1,6 @@
 //! `vep render`.
 
+mod scene;
 mod stream;
 mod wiring;
 
@@ -31,6 +32,10 @@ pub struct Arguments {
     /// The number of channels to write [default: what the input and the response suggest]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     outputs: Option<u16>,
+    /// Decode the input, an Ambisonic scene, to two ears; name its format as in --ambisonics=fuma
+    #[arg(long, value_name = "FORMAT", num_args = 0..=1, require_equals = true, ignore_case = true)]
+    #[arg(value_parser = ["ambix", "n3d", "fuma"], conflicts_with_all = ["dry", "outputs"])]
+    ambisonics: Option<Option<String>>,
     /// End with the input, instead of letting the response ring out
     #[arg(long)]
     no_tail: bool,
@@ -48,7 +53,12 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let file = SoundFile::open(input)?;
     let (rate, channels) = (file.sample_rate(), file.channels());
     vep_responses::limits::check_sample_rate(rate).map_err(|error| error.in_file(input))?;
-    let mut picked = arguments.source.load(response_path, Some(rate))?;
+    let mut picked = if arguments.ambisonics.is_some() || arguments.source.means_decoder(response_path) {
+        let format = arguments.ambisonics.as_ref().and_then(Option::as_deref);
+        scene::decoder(input, &file, format, &arguments.source, response_path)?
+    } else {
+        arguments.source.load(response_path, Some(rate))?
+    };
     if channels == 1
         && arguments.outputs.is_none_or(|outputs| outputs == 2)
         && let Some(joined) = for_one_input(&picked.response, &picked.findings)?

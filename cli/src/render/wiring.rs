@@ -40,8 +40,10 @@ impl Wiring {
             "--dry needs one input, or one for each output, but this leads from {inputs} to {outputs}"
         );
         if inputs != file_channels {
+            let is_square = file_channels.isqrt().pow(2) == file_channels;
+            let hint = if is_square { "; if they are Ambisonics, add --ambisonics" } else { "" };
             console::warn(format_args!(
-                "a direction takes one source, so the sound's {file_channels} channels are mixed"
+                "a direction takes one source, so the sound's {file_channels} channels are mixed{hint}"
             ));
         }
         Ok(Self { inputs, outputs })

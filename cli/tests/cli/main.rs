@@ -1,5 +1,6 @@
 //! The `vep` command, as a user runs it.
 
+mod ambisonics;
 mod analyze;
 mod failures;
 mod info;

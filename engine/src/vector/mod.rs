@@ -9,6 +9,7 @@ mod complex;
 mod flush;
 mod group;
 mod lanes;
+mod mix;
 #[cfg(target_arch = "aarch64")]
 mod neon;
 mod products;
@@ -91,6 +92,17 @@ impl Isa {
     pub(crate) fn fir(self, output: &mut [f32], input: &[f32], taps: &[f32]) {
         // SAFETY: an `Isa` exists only for features that the CPU has.
         unsafe { (self.0.fir)(output, input, taps) }
+    }
+
+    /// Writes the sum of `inputs`, each under a gain that runs along a line: it was `from` in the frame before the
+    /// first, and is `to` in the last.
+    ///
+    /// # Panics
+    /// Unless each input has both gains, and is at least as long as `output`.
+    #[inline]
+    pub fn mix(self, output: &mut [f32], inputs: &[&[f32]], from: &[f32], to: &[f32]) {
+        // SAFETY: an `Isa` exists only for features that the CPU has.
+        unsafe { (self.0.mix)(output, inputs, from, to) }
     }
 
     /// The largest magnitude, or NaN if there is one.

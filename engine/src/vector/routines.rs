@@ -3,6 +3,7 @@
 use super::group::{Butterflies, Group, RowTwiddles, Start, Term};
 
 type DoubleMultiplyAdd = unsafe fn([&mut [Group]; 2], &[Term], &[&[Group]], bool);
+type Mix = unsafe fn(&mut [f32], &[&[f32]], &[f32], &[f32]);
 
 pub(super) struct Routines {
     pub(super) name: &'static str,
@@ -13,6 +14,7 @@ pub(super) struct Routines {
     pub(super) forward_columns: unsafe fn(&mut [Group], &Butterflies),
     pub(super) inverse_columns: unsafe fn(&mut [Group], &Butterflies),
     pub(super) fir: unsafe fn(&mut [f32], &[f32], &[f32]),
+    pub(super) mix: Mix,
     pub(super) peak: unsafe fn(&[f32]) -> f32,
     pub(super) add: unsafe fn(&mut [f32], &[f32]),
     pub(super) load: unsafe fn(&mut [Group], &[f32], &[f32], f32),
@@ -35,6 +37,7 @@ macro_rules! routines {
             forward_columns(groups: &mut [Group], pass: &Butterflies) = butterflies::columns::<V, true>;
             inverse_columns(groups: &mut [Group], pass: &Butterflies) = butterflies::columns::<V, false>;
             fir(output: &mut [f32], input: &[f32], taps: &[f32]) = samples::fir::<V>;
+            mix(output: &mut [f32], inputs: &[&[f32]], from: &[f32], to: &[f32]) = $crate::vector::mix::mix::<V>;
             peak(samples: &[f32]) -> f32 = samples::peak;
             add(output: &mut [f32], input: &[f32]) = samples::add::<G>;
             load(groups: &mut [Group], first: &[f32], second: &[f32], scale: f32) = samples::load::<G>;

@@ -57,3 +57,19 @@ fn every_path_filters_as_the_plain_one_does() {
         });
     }
 }
+
+#[test]
+fn every_path_mixes_under_gliding_gains() {
+    let samples: Vec<f32> = bytemuck::cast_slice(&noise(1, 16)).to_vec();
+    let (inputs, from, to) = ([&samples[..], &samples[100..], &samples[7..]], [1.0, -0.5, 0.0], [1.0, 0.25, 2.0]);
+    for (frames, isa) in [1, 15, 64, 149].into_iter().flat_map(|frames| Isa::available().map(move |isa| (frames, isa)))
+    {
+        let mut output = vec![f32::NAN; frames];
+        isa.mix(&mut output, &inputs, &from, &to);
+        for (frame, sum) in output.iter().enumerate() {
+            let passed = (frame + 1) as f32 / frames as f32;
+            let expected: f32 = (0..3).map(|n| inputs[n][frame] * (from[n] + (to[n] - from[n]) * passed)).sum();
+            assert!((sum - expected).abs() < 1e-6, "{isa:?}, frame {frame} of {frames}");
+        }
+    }
+}

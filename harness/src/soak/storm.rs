@@ -40,7 +40,7 @@ const WILD_NUMBERS: [f32; 9] = [0.0, -1.0, 0.5, 2.0, 1e-30, 1e30, f32::INFINITY,
 const WORDS: &str = "read readSet makeSet free query start frames crossfade gain normalize channels predelay trim \
     reverse decay stretch layout measurement emitter memory kind pattern clockwise distance file head ssr hesuvi \
     {azimuth} {index}{ %s%n 1,2 0-3 é ears short.wav missing.wav sweep deconvolve from to duration gap repeats level length \
-    fade force linear generate seed stereo reverbTime damping attack lowCut highCut width loudness fuma";
+    fade force linear generate seed stereo reverbTime damping attack lowCut highCut width loudness fuma decoder cutoff";
 
 /// An endless, seeded series of messages that use every command and UGen, well and badly.
 pub struct Storm {
@@ -96,7 +96,7 @@ impl Storm {
     pub fn command(&mut self) -> OscMessage {
         let (kernel, set, any) = (self.random.i32(0..4), self.random.i32(4..7), self.random.i32(IDS));
         let (sound, folder) = (self.pick(&SOUNDS).0, self.pick(&SETS).0);
-        match self.random.u8(..22) {
+        match self.random.u8(..23) {
             0 => vep!("read", kernel, sound),
             1 => vep!("read", kernel, sound, "stereo", 1, "normalize", "loudness"),
             2 => vep!("generate", kernel, 0.1, self.pick(&["seed", "damping", "width"]), 2),
@@ -122,6 +122,7 @@ impl Storm {
             18 => vep!("analyze", kernel, self.random.i32(0..2)),
             19 => vep!("decayCurve", kernel, BUFFER, 0, self.pick(&[0, 63, 8000])),
             20 => vep!("list", self.pick(&[".", folder]), self.random.i32(0..20)),
+            21 => vep!("decoder", kernel, set, self.random.i32(1..4), "cutoff", self.pick(&[600, 30_000])),
             _ => vep!(self.pick(&["stats", "version"])),
         }
     }
@@ -213,7 +214,12 @@ fn defs() -> Vec<SynthDef> {
             "VEPMorph" => (signals![set, index, fade_time, a, mode, ring_out], 2),
             "VEPBinaural" => {
                 def.kr("VEPPreload", signals![set, 90, 0, yaw, pitch, 0], 1);
-                (signals![a, set, 30, 10, yaw, pitch, 0, mode, fade_time], 2)
+                (signals![a, set, 30, 10, yaw, pitch, 0, mode, fade_time, index, ring_out], 2)
+            }
+            "VEPAmbiBinaural" => {
+                let scene = def.ar("VEPAmbiPan", signals![a, yaw, pitch, 0], 9);
+                let turned = def.ar("VEPAmbiRotate", signals![pitch, index, yaw, mode, scene], 9);
+                (signals![kernel, yaw, pitch, index, mode, fade_time, turned], 2)
             }
             _ => {
                 let dust = def.ar("Dust", density, 1);
@@ -226,5 +232,5 @@ fn defs() -> Vec<SynthDef> {
         def.output(wet);
         def
     };
-    ["VEPConvolution", "VEPMorph", "VEPBinaural", "VEPCross"].map(def).to_vec()
+    ["VEPConvolution", "VEPMorph", "VEPBinaural", "VEPAmbiBinaural", "VEPCross"].map(def).to_vec()
 }

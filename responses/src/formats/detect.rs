@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::text;
+use super::{ambix, text};
 use crate::{Result, SoundFile, paths};
 
 const HDF5_SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
@@ -11,6 +11,7 @@ const HDF5_SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
 pub(crate) enum Format {
     Sofa,
     Jconvolver,
+    AmbixPreset,
     OtherText,
     /// Or anything else: libsndfile has the last word.
     Sound,
@@ -33,6 +34,8 @@ pub(crate) fn detect(path: &Path) -> Result<Format> {
     };
     Ok(if head.lines().any(is_command) || has_extension(path, &["conf"]) {
         Format::Jconvolver
+    } else if ambix::is_preset(&head) {
+        Format::AmbixPreset
     } else {
         Format::OtherText
     })
@@ -44,11 +47,16 @@ pub fn holds_set(path: &Path) -> Result<bool> {
     Ok(path.is_dir()
         || match detect(path)? {
             Format::Sofa => true,
-            Format::Jconvolver => false,
+            Format::Jconvolver | Format::AmbixPreset => false,
             Format::OtherText => SoundFile::open(path).is_err(),
             // A SoundScape Renderer file.
             Format::Sound => SoundFile::open(path)?.channels() == 720,
         })
+}
+
+/// Whether a path holds what can only be a binaural decoder for Ambisonics.
+pub fn holds_decoder(path: &Path) -> bool {
+    paths::source(path).and_then(|path| detect(&path)) == Ok(Format::AmbixPreset)
 }
 
 pub(crate) fn has_extension(path: &Path, extensions: &[&str]) -> bool {

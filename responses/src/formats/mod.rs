@@ -1,8 +1,10 @@
 //! Every file format, read or written. docs/architecture.md tells how to add one.
 
+pub(crate) mod ambix;
 pub(crate) mod detect;
 mod files;
 pub(crate) mod folder;
+pub(crate) mod harmonics;
 pub(crate) mod hesuvi;
 pub(crate) mod jconvolver;
 mod pattern;

@@ -63,7 +63,7 @@ fn from_windows_1252(byte: u8) -> char {
 
 /// The lines that are neither blank nor comments.
 pub(crate) fn lines<'a>(path: &'a Path, text: &'a str) -> impl Iterator<Item = Line<'a>> {
-    let lines = (1..).zip(text.lines()).map(move |(number, line)| Line { path, number, rest: line.trim() });
+    let lines = (1..).zip(text.lines()).map(move |(number, line)| Line::new(path, number, line));
     lines.filter(|line| !line.is_done())
 }
 
@@ -76,6 +76,16 @@ pub(crate) struct Line<'a> {
 }
 
 impl<'a> Line<'a> {
+    /// For a format that has its own comments.
+    pub fn new(path: &'a Path, number: usize, text: &'a str) -> Self {
+        Self { path, number, rest: text.trim() }
+    }
+
+    /// A part of the same line.
+    pub fn with(self, text: &'a str) -> Self {
+        Self::new(self.path, self.number, text)
+    }
+
     pub fn error(&self, cause: impl Display) -> Error {
         Error::Line { path: self.path.to_owned(), line: self.number, cause: cause.to_string() }
     }

@@ -21,11 +21,15 @@ pub(crate) fn with_header<'a>(path: &Path, options: &'a LoadOptions) -> Cow<'a, 
     if !options.room.stereo || options.layout.is_some() || !options.channels.is_empty() {
         return Cow::Borrowed(options);
     }
+    Cow::Owned(LoadOptions { layout: stated_layout(path), ..options.clone() })
+}
+
+/// What a sound file's header says that its channels are.
+pub fn stated_layout(path: &Path) -> Option<Layout> {
     // The reader of the samples reports a file that cannot be read.
     let bytes = ends_of(path).unwrap_or_default();
     let holds = |mark: &[u8]| bytes.windows(mark.len()).any(|window| window[2] == mark[2] && window == mark);
-    let layout = MARKS.into_iter().find(|(mark, _)| holds(mark)).map(|(_, layout)| layout);
-    Cow::Owned(LoadOptions { layout, ..options.clone() })
+    MARKS.into_iter().find(|(mark, _)| holds(mark)).map(|(_, layout)| layout)
 }
 
 fn ends_of(path: &Path) -> io::Result<Vec<u8>> {

@@ -7,6 +7,7 @@ mod set_level;
 mod stereo;
 mod tone;
 
+pub use header::stated_layout;
 pub(crate) use header::with_header;
 use level::Gauge;
 pub use level::loudness_db;

@@ -93,6 +93,18 @@ fn jconvolver_files() {
 }
 
 #[test]
+fn ambix_presets() {
+    let folder = folder_with(&["sub/a b.wav", "c.wav"]);
+    let path = folder.path().join("ears.config");
+    let seed = "#GLOBAL\n/coeff_scale fuma\n/coeff_seq sid\n/flop 1\n/dec_mat_gain 0.5 // é\n#END\n#HRTF\n\
+        sub/a b.wav 0.7 1.5 1\n\"c.wav\"\n#END\n#DECODERMATRIX\n1 0.5 0 -0.5 0,25\n1,0,0,2\n#END\n";
+    fuzz(&[seed.into()], mutate_text, |bytes| {
+        fs::write(&path, bytes).unwrap();
+        load(&path, "").map(|response| assert_finite(&response.channels))
+    });
+}
+
+#[test]
 fn pybinsim_lists() {
     let folder = folder_with(&["a.wav", "b.wav"]);
     let path = folder.path().join("list.txt");

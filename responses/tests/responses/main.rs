@@ -1,6 +1,7 @@
 //! Reading, shaping and opening sets, through the crate's public interface.
 
 mod analysis;
+mod decoders;
 mod folders;
 mod fuzz;
 mod jconvolver;

@@ -7,6 +7,7 @@ mod convolution;
 mod cross;
 mod faults;
 mod room;
+mod scene;
 mod sets;
 mod storm;
 

@@ -36,9 +36,11 @@ var addMethods = { |class, isClassSide|
 
 // Each argument is a control of its own name, which is found again in the bytes that a server would get.
 var addInputs = { |class, method|
+	var takesScene = #[\VEPAmbiRotate, \VEPAmbiBinaural].includes(class.name);
+	var signal = { |name| if(takesScene and: { name == \in }) { name.ar(0) ! 4 } { name.ar(0) } };
 	var def = SynthDef(\interface, {
-		var names = method.argNames.asArray.drop(1).reject { |name| #[numChannels, mul, add].includes(name) };
-		Out.kr(0, class.performWithEnvir(method.name, names.collectAs({ |name| name -> name.ar(0) }, Event)))
+		var names = method.argNames.asArray.drop(1).reject { |name| #[numChannels, order, format, mul, add].includes(name) };
+		Out.kr(0, class.performWithEnvir(method.name, names.collectAs({ |name| name -> signal.(name) }, Event)))
 	}).asSynthDesc(keepDef: true);
 	var unit = def.def.children.detect(_.isKindOf(class));
 	add.("inputs of %.%".format(class.name, method.name), unit.inputs.collect { |input|
@@ -47,7 +49,7 @@ var addInputs = { |class, method|
 };
 
 Class.allClasses.reject(_.isMetaClass).select(isOurs).reject(isInner).do { |class|
-	add.("superclasses of" + class.name, class.superclasses.collect(_.name).reject(_ == \VEPUGen));
+	add.("superclasses of" + class.name, class.superclasses.collect(_.name).reject(#[\VEPUGen, \VEPAmbiUGen].includes(_)));
 	[true, false].do { |isClassSide| addMethods.(class, isClassSide) };
 	if(class.superclasses.includes(UGen)) {
 		class.class.methods.asArray.select { |method| #[ar, kr].includes(method.name) }.do { |method| addInputs.(class, method) }

@@ -89,6 +89,7 @@ fn add_commands(record: &mut Record) {
         ("readSet ID PATH", vep!("readSet", 3, "ssr.wav"), " size=360 "),
         ("makeSet ID KERNEL_ID INDEX", vep!("makeSet", 4, 1, 5, 2, 9), " maxIndex=9 "),
         ("prepareSet ID AZIMUTH ELEVATION YAW PITCH ROLL", vep!("prepareSet", 3, 1, 2, 3, 4, 5), ""),
+        ("decoder ID SET_ID ORDER", vep!("decoder", 11, 3, 2), " channels=18 "),
         ("positions ID BUFNUM", vep!("positions", 3, 8), " frames=50"),
         ("write ID PATH", vep!("write", 1, "copy.wav"), " frames=100"),
         ("list PATH START", vep!("list", ".", 0), " file0=./copy.wav "),

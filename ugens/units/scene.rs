@@ -1,0 +1,33 @@
+//! What the Ambisonic units have in common.
+
+use super::Fault;
+use sc_bindings::Unit;
+use vep_space::ambisonics::{Format, Order, Rotator};
+
+/// The format that an input names.
+pub(super) fn format_at(unit: &Unit, input: usize) -> Result<Format, Fault> {
+    let named = Format::NAMES.iter().zip(0u8..).find(|&(_, number)| f32::from(number) == unit.control(input));
+    named.map(|(&(_, format), _)| format).ok_or(Fault::SceneFormat)
+}
+
+/// A rotator for the scene that fills the inputs from `first_signal` on, in a unit that must have so many outputs.
+pub(super) fn rotator(
+    unit: &Unit,
+    first_signal: usize,
+    formats: [Format; 2],
+    outputs: usize,
+) -> Result<Rotator, Fault> {
+    let signals = first_signal..unit.inputs();
+    let order = Order::of_channels(signals.len(), formats[0])?;
+    if unit.outputs() != outputs || signals.into_iter().any(|signal| unit.peek(signal).len() != unit.frames()) {
+        return Err(Fault::SceneWiring { outputs });
+    }
+    Ok(Rotator::new(order, formats, unit.frames(), unit.world().sample_rate())?)
+}
+
+/// Gives the rotator its next block. Yaw, pitch and roll are three inputs in a row.
+#[inline]
+pub(super) fn turn(rotator: &mut Rotator, unit: &Unit, first_angle: usize, first_signal: usize) {
+    (first_signal..unit.inputs()).for_each(|signal| rotator.write(signal - first_signal, unit.peek(signal)));
+    rotator.turn(std::array::from_fn(|angle| unit.control(first_angle + angle).into()));
+}
