@@ -77,7 +77,7 @@ VEPServer {
 	// Nil for any other /done.
 	*parse { |text|
 		var words = text.asString.split($ ), reply;
-		if(words.size < 4 or: { words[0] != "vep" }) { ^nil };
+		if(words.size < 4 or: { words[0] != "vep" } or: { words[1] == "note:" }) { ^nil };
 		reply = (command: words[1].asSymbol, id: if(words[2] != "-") { words[2].asInteger });
 		if(words[3] != "ok") { ^reply.put(\cause, words.drop(4).join(" ")) };
 		reply[\info] = ();

@@ -43,6 +43,17 @@ VEPSet : VEPResource {
 	kind { ^this.prInfoAt(\setKind) }
 	minIndex { ^this.prInfoAt(\minIndex) }
 	maxIndex { ^this.prInfoAt(\maxIndex) }
+	numMeasurements { ^this.prInfoAt(\measurements) }
+	numEmitters { ^this.prInfoAt(\emitters) }
+	numSeats { ^this.prInfoAt(\seats) }
+	emitter { ^this.prInfoAt(\emitter) }
+	seat { ^this.prInfoAt(\seat) }
+	distance { ^this.prInfoAt(\distance) !? (_.asFloat) }
+	isMirrored { ^this.prInfoAt(\mirrored) !? (_ == 1) }
+
+	leftOut {
+		^info !? { #[\otherEmitters, \otherSeats, \otherDistances, \unplaced].collectAs({ |cause| cause -> info[cause] }, Event) }
+	}
 
 	getPositions { |action, maxCount = inf, onError|
 		this.prWhenLoaded({

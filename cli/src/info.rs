@@ -5,7 +5,7 @@ use crate::source::{Reading, routed_counts};
 use anyhow::{Result, ensure};
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
-use vep_responses::layouts::{Description, Direction, Positions};
+use vep_responses::layouts::{Choice, Description, Direction, LeftOut, Positions, Survey};
 use vep_responses::{Findings, Loaded};
 
 #[derive(clap::Args)]
@@ -90,7 +90,9 @@ fn describe(path: &Path, Arguments { rate, positions, reading, .. }: &Arguments)
     let mut facts = Facts::default();
     facts.field("path", path.to_string_lossy());
     if reading.means_set(path)? {
-        describe_set(&mut facts, &reading.describe(path, *rate)?, *rate, *positions);
+        let (description, survey) = reading.describe(path, *rate)?;
+        console::print_notes(path, &survey.notes);
+        describe_set(&mut facts, &description, &survey, *rate, *positions);
     } else {
         describe_kernel(&mut facts, &reading.load(path, &[], *rate)?).map_err(|error| error.in_file(path))?;
     }
@@ -117,7 +119,13 @@ fn describe_kernel(facts: &mut Facts, Loaded { response, findings }: &Loaded) ->
     Ok(())
 }
 
-fn describe_set(facts: &mut Facts, description: &Description, rate: Option<f64>, lists_positions: bool) {
+fn describe_set(
+    facts: &mut Facts,
+    description: &Description,
+    survey: &Survey,
+    rate: Option<f64>,
+    lists_positions: bool,
+) {
     let Description { positions, channels, frames, source_rate } = description;
     let (key, words, axes) = match positions {
         Positions::Source(_) => ("source", "source direction", ["azimuth", "elevation"]),
@@ -137,15 +145,61 @@ fn describe_set(facts: &mut Facts, description: &Description, rate: Option<f64>,
     for (axis, label) in axes.into_iter().enumerate().take(rows[0].len()) {
         facts.range(label, unit, rows.iter().map(|row| row[axis]));
     }
+    describe_survey(facts, survey, positions.count());
     let bytes = positions.count() as u64 * (channels * frames * size_of::<f32>()) as u64;
     facts.line("samples", format_args!("{:.1} MiB in memory", bytes as f64 / f64::from(1 << 20)));
     facts.field("sampleBytes", bytes);
     if lists_positions {
         for (number, row) in rows.iter().enumerate() {
             let cells: Vec<_> = row.iter().map(|&value| format!("{:>8}", rounded(value))).collect();
-            facts.line(&number.to_string(), cells.join(" "));
+            let name =
+                survey.names.get(number).map_or(String::new(), |name| format!("  {}", console::name(name.as_ref())));
+            facts.line(&number.to_string(), cells.join(" ") + &name);
         }
         facts.field("positions", json!(rows));
+        if !survey.names.is_empty() {
+            facts.field("names", json!(survey.names));
+        }
+    }
+}
+
+/// People get a line only for what is out of the ordinary. Programs get the keys of the server's description.
+fn describe_survey(facts: &mut Facts, survey: &Survey, entries: usize) {
+    for (key, value) in survey.facts(entries) {
+        facts.field(key, value.parse::<serde_json::Number>().map_or(Value::String(value), Value::Number));
+    }
+    if let Some(metres) = survey.distance_metres {
+        facts.line("distance", format_args!("{} m", rounded(metres)));
+    }
+    if let Some(keys) = &survey.keys {
+        facts.line("keys", keys);
+    }
+    for (noun, Choice { count, picked }) in [("emitter", survey.emitter), ("seat", survey.seat)] {
+        let held = picked.map_or("all".into(), |number| format!("{noun} {number}"));
+        if count > 1 {
+            facts.line(&format!("{noun}s"), format_args!("{count}, of which the set holds {held}"));
+        }
+    }
+    let LeftOut { other_emitters, other_seats, other_distances, unplaced } = survey.left_out;
+    let causes = [
+        (other_emitters, "of other emitters"),
+        (other_seats, "at other seats"),
+        (other_distances, "at other distances"),
+        (unplaced, "with no place in the set"),
+    ];
+    let causes: Vec<_> =
+        causes.iter().filter(|(count, _)| *count > 0).map(|(count, why)| format!("{count} {why}")).collect();
+    if let total @ 1.. = survey.left_out.total() {
+        facts.line("left out", format_args!("{total} of {} measurements: {}", entries + total, causes.join(", ")));
+    }
+    if survey.repeats > 0 {
+        facts.line(
+            "repeats",
+            format_args!("{} in the direction of an earlier one", counted(survey.repeats, "response")),
+        );
+    }
+    if let Some(order) = survey.harmonic_order {
+        facts.line("content", format_args!("coefficients of spherical harmonics up to order {order}"));
     }
 }
 

@@ -120,7 +120,11 @@ impl Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let rate = f64::from(arguments.rate);
     let ears = match &arguments.ears {
-        Some(path) => Listener::Measured(Box::new(source::open_set(path, &SetOptions::default(), rate)?)),
+        Some(path) => {
+            let set = source::open_set(path, &SetOptions::default(), rate)?;
+            console::print_notes(path, &set.survey().notes);
+            Listener::Measured(Box::new(set))
+        }
         None => Listener::Spherical,
     };
     let room = Shoebox::new(arguments.room, arguments.listener(), arguments.reverb, rate, ears)?;

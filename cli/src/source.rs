@@ -6,7 +6,7 @@ use crate::{console, files};
 use anyhow::{Result, bail, ensure};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use vep_responses::layouts::{self, Description};
+use vep_responses::layouts::{self, Description, Survey};
 use vep_responses::sets::{Aim, Monitor, Pose, Set};
 use vep_responses::{
     DecoderOptions, Findings, GenerateOptions, LoadOptions, Loaded, Note, Response, Route, SetKind, SetOptions,
@@ -38,9 +38,18 @@ pub struct Reading {
     /// Read a ready-made binaural decoder, whose filters expect this format
     #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = ["ambix", "n3d", "fuma"])]
     decoder: Option<String>,
-    /// Take this loudspeaker or position, counted from 0
+    /// Take this loudspeaker, counted from 0
     #[arg(long, value_name = "N")]
     emitter: Option<f64>,
+    /// Take this place of the listener from a set, counted from 0
+    #[arg(long, value_name = "N")]
+    seat: Option<f64>,
+    /// What each key of a pyBinSim list means, as in "azimuth,emitter"
+    #[arg(long, value_name = "WORDS", allow_hyphen_values = true)]
+    keys: Option<String>,
+    /// Whether a SOFA file's source positions count from the listener
+    #[arg(long, value_name = "0|1", num_args = 0..=1, require_equals = true, default_missing_value = "1")]
+    relative: Option<String>,
     /// Read angles or indices from a folder's names, as in "hall_{yaw}_{pitch}"
     #[arg(long)]
     pattern: Option<String>,
@@ -134,6 +143,7 @@ impl Source {
         }
         let options = load_options(&shaping)?;
         let set = at_rate(rate, |rate| self.reading.open(path, rate), Set::source_rate)?;
+        console::print_notes(path, &set.survey().notes);
         let aim = self.picking.aim(&set);
         if let (Aim::Index(index), [first, .., last]) = (aim, set.indices())
             && !(first..=last).contains(&&index)
@@ -231,7 +241,7 @@ impl Reading {
     }
 
     fn set_pairs(&self) -> Vec<Pair<'_>> {
-        keys::pairs!(self; pattern, kind, clockwise, distance)
+        keys::pairs!(self; pattern, kind, clockwise, distance, seat, keys, relative)
     }
 
     /// Prints the notes of the load.
@@ -245,7 +255,7 @@ impl Reading {
         Ok(loaded)
     }
 
-    pub fn describe(&self, path: &Path, rate: Option<f64>) -> Result<Description> {
+    pub fn describe(&self, path: &Path, rate: Option<f64>) -> Result<(Description, Survey)> {
         let options = self.set_options()?;
         let describe = |rate| {
             let (description, reader) = layouts::open(path, &options, rate)?;
@@ -253,9 +263,9 @@ impl Reading {
             if reader.read(0).is_err() {
                 self.open(path, rate)?;
             }
-            Ok(description)
+            Ok((description, reader.survey().clone()))
         };
-        at_rate(rate, describe, |description| description.source_rate)
+        at_rate(rate, describe, |(description, _)| description.source_rate)
     }
 
     fn open(&self, path: &Path, rate: f64) -> Result<Set> {

@@ -4,8 +4,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 use vep_samples::{Result, refuse};
+pub use vep_space::{Choice, Description, Direction, LeftOut, Positions, SetKind, Survey};
 use vep_space::{DEFAULT_MEMORY_BYTES, Monitor, SetStore};
-pub use vep_space::{Description, Direction, Positions, SetKind};
 
 use crate::formats::detect::{self, Format};
 pub use crate::formats::folder::natural_order;
@@ -15,6 +15,7 @@ use crate::options::{Layout, SetOptions};
 use crate::paths;
 pub use crate::set_reader::SetReader;
 use crate::shape::Levelled;
+use crate::survey;
 
 /// Opens the set at `path` with its cache. If it fits its budget it is read whole, and else on demand.
 pub fn open_store(path: &Path, options: &SetOptions, sample_rate: f64, monitor: Arc<Monitor>) -> Result<SetStore> {
@@ -28,6 +29,7 @@ pub fn open_store(path: &Path, options: &SetOptions, sample_rate: f64, monitor: 
 pub fn open(path: &Path, options: &SetOptions, target_rate: f64) -> Result<(Description, SetReader)> {
     let path = &paths::source(path)?;
     open_layout(path, options)
+        .and_then(|stored| survey::complete(stored, options))
         .and_then(|stored| SetReader::new(path, stored, options, target_rate))
         .map_err(|error| error.in_file(path))
 }

@@ -18,6 +18,7 @@ pub mod sets;
 mod shape;
 pub mod shoebox;
 mod stamp;
+mod survey;
 
 pub use builtin::KEMAR;
 pub use decoder::{DecoderOptions, make_decoder};

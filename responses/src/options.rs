@@ -196,6 +196,9 @@ pub struct SetOptions {
     pub(crate) pattern: Option<String>,
     pub(crate) clockwise: Option<bool>,
     pub(crate) distance_metres: Option<f64>,
+    pub(crate) seat: Option<usize>,
+    pub(crate) keys: Option<String>,
+    pub(crate) relative: Option<bool>,
     memory_bytes: Option<usize>,
 }
 
@@ -214,6 +217,9 @@ impl SetOptions {
         "pattern",
         "clockwise",
         "distance",
+        "seat",
+        "keys",
+        "relative",
         "normalize",
     ];
 
@@ -241,6 +247,12 @@ impl SetOptions {
                 Value::Number(_) => return Err(pair.expected("text such as \"az{azimuth}.wav\"")),
             },
             "distance" => self.distance_metres = Some(pair.number(0.0..=1e9, "metres")?),
+            "seat" => self.seat = Some(pair.index()?),
+            "keys" => match value {
+                Value::Text(text) => self.keys = Some(text.to_owned()),
+                Value::Number(_) => return Err(pair.expected("text such as \"azimuth,emitter\"")),
+            },
+            "relative" => self.relative = Some(pair.switch()?),
             "clockwise" => self.clockwise = Some(pair.switch()?),
             _ => refuse!("unknown key {key:?}; the keys are {}", Self::KEYS.join(", ")),
         }

@@ -94,6 +94,11 @@ impl SetReader {
         Ok((description, reader))
     }
 
+    /// What the set's file holds, and which part of that the entries are.
+    pub fn survey(&self) -> &Survey {
+        &self.survey
+    }
+
     /// With the delay to give it.
     fn resampler<'a>(&self, rate: &'a Rate) -> Result<Option<(&'a Resampler, f64)>> {
         if rate.source_rate == self.target_rate {

@@ -5,7 +5,7 @@ VEPOfflineServer {
 	// The plugin's lines, and the server's answers to a command of the score that failed. Another maker's plugin
 	// may print what it likes, as may the server when it loads one.
 	classvar failures = #[
-		"\\Avep: ", "\\AFAILURE IN SERVER", "exception in (GraphDef_Recv|real time)", "alloc(ation)? failed",
+		"\\Avep: (?!warning: )", "\\AFAILURE IN SERVER", "exception in (GraphDef_Recv|real time)", "alloc(ation)? failed",
 		"\\AFile '.*' could not be opened", "\\AChannel index out of range"
 	];
 	var bundles, sampleRate, <options;
@@ -36,6 +36,7 @@ VEPOfflineServer {
 		command.join(" ").unixCmd({ |status|
 			var lines = if(File.exists(logPath)) { File.readAllString(logPath).split($\n).collect(_.stripWhiteSpace) } { [] };
 			var problem = this.prComplaints(lines) ?? { this.prKeep(status, partPath, path, lines) };
+			this.prPostNotes(lines);
 			[scorePath, logPath, partPath].do { |each| if(File.exists(each)) { File.delete(each) } };
 			if(problem.isNil) { action.value(path) } { onError.value("% was not rendered: %".format(path, problem)) }
 		}, false)
@@ -47,6 +48,12 @@ VEPOfflineServer {
 		if(file.isOpen.not) { VEPInputError("cannot write to the folder %".format(path.dirname)).throw };
 		bundles.do { |bundle| var bytes = bundle.asRawOSC; file.write(bytes.size).write(bytes) };
 		file.close;
+	}
+
+	// Each once, as a set is opened anew for each of its cues.
+	prPostNotes { |lines|
+		var notes = lines.select { |line| line.beginsWith("vep note: ") or: { line.beginsWith("vep: warning: ") } };
+		OrderedIdentitySet.newFrom(notes.collect(_.asSymbol)).do(_.postln)
 	}
 
 	prComplaints { |lines|

@@ -1,5 +1,8 @@
 //! What a set holds, and where each of its entries lies.
 
+pub use crate::geometry::Direction;
+use crate::geometry::{Point, count_repeats};
+
 /// What picks an entry of a set.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum SetKind {
@@ -9,35 +12,6 @@ pub enum SetKind {
     Head,
     /// A number.
     Indexed,
-}
-
-/// Degrees, as in SOFA: azimuth grows to the left, elevation upward.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Direction {
-    /// From 0 up to 360.
-    pub azimuth_degrees: f64,
-    /// From -90 to 90.
-    pub elevation_degrees: f64,
-}
-
-impl Direction {
-    /// Brings any two angles into range. An elevation past a pole comes down on the other side.
-    pub fn new(azimuth_degrees: f64, elevation_degrees: f64) -> Self {
-        let mut azimuth = azimuth_degrees;
-        let mut elevation = elevation_degrees;
-        if elevation.abs() > 90.0 {
-            elevation = (elevation + 180.0).rem_euclid(360.0) - 180.0;
-        }
-        if elevation.abs() > 90.0 {
-            elevation = 180f64.copysign(elevation) - elevation;
-            azimuth += 180.0;
-        }
-        Self {
-            // A tiny negative angle rounds up to 360, hence the second remainder.
-            azimuth_degrees: azimuth.rem_euclid(360.0) % 360.0 + 0.0,
-            elevation_degrees: elevation + 0.0,
-        }
-    }
 }
 
 /// Where each entry lies; entry n is the n-th element. Directions may repeat, as at a pole.
@@ -67,6 +41,18 @@ impl Positions {
             Self::Source(directions) | Self::Head(directions) => directions.len(),
             Self::Indexed(indices) => indices.len(),
         }
+    }
+
+    /// How many entries have the direction of an earlier one.
+    pub fn repeats(&self) -> usize {
+        count_repeats(&self.points())
+    }
+
+    /// A unit vector for each entry that has a direction.
+    pub(crate) fn points(&self) -> Vec<Point> {
+        let (Self::Source(directions) | Self::Head(directions)) = self else { return Vec::new() };
+        let place = if self.kind() == SetKind::Head { Point::of_nose } else { Point::toward };
+        directions.iter().map(|at| place(at.azimuth_degrees, at.elevation_degrees)).collect()
     }
 
     /// The indices from 0 up to `count`.

@@ -92,7 +92,7 @@ mod tests {
         let mut motion = Motion::still(Point::toward(100.5 - 2.0 * step_degrees, 0.0));
         motion.advance(Point::toward(100.5 - step_degrees, 0.0), 1.0 / 60.0);
         motion.advance(Point::toward(100.5, 0.0), 1.0 / 60.0);
-        let mut azimuths = forecast(&*ring, &motion, 16);
+        let mut azimuths = forecast(&*ring.0, &motion, 16);
         azimuths.sort_unstable();
         azimuths
     }

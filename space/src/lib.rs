@@ -41,7 +41,7 @@ mod survey;
 pub use aim::{Aim, Fault};
 pub use description::{Description, Direction, Positions, SetKind};
 pub use figures::{Figures, Monitor};
-pub use geometry::{Point, Pose};
+pub use geometry::{Point, Pose, cluster};
 pub use handle::SetHandle;
 pub use morpher::Morpher;
 pub use renderer::Renderer;

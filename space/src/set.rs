@@ -57,7 +57,7 @@ impl Set {
     /// With an empty cache.
     pub(crate) fn new(
         description: Description,
-        survey: Survey,
+        mut survey: Survey,
         budget_bytes: usize,
         sample_rate: f64,
         monitor: Arc<Monitor>,
@@ -67,18 +67,19 @@ impl Set {
         if !(1..=limits::MAX_ENTRIES).contains(&count) || channels == 0 {
             refuse!("a set needs from 1 to {} responses, not {count} of {channels} channels", limits::MAX_ENTRIES);
         }
+        let points = positions.points();
         let (directions, indices) = match positions {
             Positions::Source(directions) | Positions::Head(directions) => {
                 (directions, (0..count).map(|entry| entry as f64).collect())
             }
             Positions::Indexed(indices) => (Vec::new(), indices),
         };
-        let place = if kind == SetKind::Head { Point::of_nose } else { Point::toward };
-        let points: Vec<_> = directions.iter().map(|at| place(at.azimuth_degrees, at.elevation_degrees)).collect();
         if !points.iter().map(|point| point.x).chain(indices.iter().copied()).all(f64::is_finite) {
             refuse!("a response's direction or index is not a finite number");
         }
-        let (sphere, line) = ((kind != SetKind::Indexed).then(|| map_directions(points)), Line::new(indices));
+        let (sphere, repeats) = (kind != SetKind::Indexed).then(|| map_directions(points)).unzip();
+        survey.repeats = repeats.unwrap_or(0);
+        let line = Line::new(indices);
         let map_bytes = sphere.as_ref().map_or(0, |map| map.memory_bytes()) + line.memory_bytes();
         let table_bytes = map_bytes + Cache::table_bytes(count) + size_of_val(&*directions);
         let entry_bytes = CachedResponse::bytes_for(channels, frames);

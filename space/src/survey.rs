@@ -1,5 +1,7 @@
 //! What a set's file holds, and which part of it the set plays.
 
+use vep_samples::Note;
+
 /// One of a file's emitters or seats.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Choice {
@@ -52,10 +54,49 @@ pub struct Survey {
     pub harmonic_order: Option<usize>,
     /// What the keys of a pyBinSim list were taken for, as the key `keys` would say it.
     pub keys: Option<String>,
+    /// Where the source of a set by head orientation stands in the room, if the file tells.
+    pub source_azimuth_degrees: Option<f64>,
+    /// The stored angles were taken to grow to the right.
+    pub is_clockwise: bool,
     /// The ears' levels say that left and right are exchanged.
     pub is_mirrored: bool,
-    /// A line for each reading that was chosen among several, and for each part that is not used.
-    pub notes: Vec<String>,
-    /// A line for each sign that the set will not sound as it was meant to.
-    pub warnings: Vec<String>,
+    /// The file of each entry, from the set's folder. Only an indexed folder has them.
+    pub names: Vec<String>,
+    /// Which reading was taken where there were two, what is not used, and what seems wrong.
+    pub notes: Vec<Note>,
+}
+
+impl Survey {
+    /// Adds a [`Note::Remark`].
+    pub fn remark(&mut self, text: impl ToString) {
+        self.notes.push(Note::Remark(text.to_string()));
+    }
+
+    /// Its part of the description of a set with so many `entries`. Each value is a number or one word.
+    pub fn facts(&self, entries: usize) -> Vec<(&'static str, String)> {
+        let picked = |choice: Choice| choice.picked.map_or("all".into(), |number| number.to_string());
+        let LeftOut { other_emitters, other_seats, other_distances, unplaced } = self.left_out;
+        let mut facts = vec![
+            ("measurements", (entries + self.left_out.total()).to_string()),
+            ("emitters", self.emitter.count.to_string()),
+            ("emitter", picked(self.emitter)),
+            ("seats", self.seat.count.to_string()),
+            ("seat", picked(self.seat)),
+        ];
+        let counts = [
+            ("leftOut", self.left_out.total()),
+            ("otherEmitters", other_emitters),
+            ("otherSeats", other_seats),
+            ("otherDistances", other_distances),
+            ("unplaced", unplaced),
+            ("repeats", self.repeats),
+            ("clockwise", self.is_clockwise.into()),
+            ("mirrored", self.is_mirrored.into()),
+        ];
+        facts.extend(counts.map(|(key, count)| (key, count.to_string())));
+        facts.extend(self.distance_metres.map(|metres| ("distance", ((metres * 1e3).round() / 1e3).to_string())));
+        facts.extend(self.harmonic_order.map(|order| ("harmonicOrder", order.to_string())));
+        facts.extend(self.keys.clone().map(|keys| ("keys", keys)));
+        facts
+    }
 }

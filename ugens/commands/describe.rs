@@ -39,7 +39,7 @@ fn describe_set(fields: Fields, set: &Set) -> Fields {
         SetKind::Head => "head",
         SetKind::Indexed => "indexed",
     };
-    fields
+    let fields = fields
         .with("setKind", by)
         .with("size", set.entries())
         .with("channels", set.channels())
@@ -56,5 +56,6 @@ fn describe_set(fields: Fields, set: &Set) -> Fields {
         .with("blocks", figures.blocks)
         .with("missedBlocks", figures.missed_blocks)
         .with("coldStarts", figures.cold_starts)
-        .with("missTime", figures.median_miss.as_secs_f64())
+        .with("missTime", figures.median_miss.as_secs_f64());
+    set.survey().facts(set.entries()).into_iter().fold(fields, |fields, (key, value)| fields.with(key, value))
 }

@@ -12,6 +12,7 @@ pub(super) fn run(request: &mut Request, id: Id) -> Result<Fields> {
         options.set(key, as_value(key, argument)?)?;
     }
     let set = open_store(&path, &options, request.world.sample_rate(), request.server.monitor())?;
+    request.print_notes(path.display(), &set.survey().notes);
     request.print_notes(path.display(), &check_set_keys(&options));
     Ok(request.store(id, Resource::of_set(set)?))
 }

@@ -38,7 +38,7 @@ const CONTROLS: [(&str, &[f32]); 11] = [
 ];
 const WILD_NUMBERS: [f32; 9] = [0.0, -1.0, 0.5, 2.0, 1e-30, 1e30, f32::INFINITY, f32::NEG_INFINITY, f32::NAN];
 const WORDS: &str = "read readSet makeSet free query start frames crossfade gain normalize channels predelay trim \
-    reverse decay stretch layout measurement emitter memory kind pattern clockwise distance file head ssr hesuvi \
+    reverse decay stretch layout measurement emitter memory kind pattern clockwise distance seat keys relative file head ssr hesuvi \
     {azimuth} {index}{ %s%n 1,2 0-3 é ears short.wav missing.wav sweep deconvolve from to duration gap repeats level length \
     fade force linear generate seed stereo reverbTime damping attack lowCut highCut width loudness fuma decoder cutoff";
 

@@ -44,6 +44,11 @@ pub struct Measurement {
 }
 
 impl Measurement {
+    /// The taps of each receiver, without `Data.Delay`.
+    pub fn ears(&self, emitter: usize) -> Vec<Vec<f32>> {
+        self.responses.iter().map(|receiver| receiver[emitter].1.iter().map(|&tap| tap as f32).collect()).collect()
+    }
+
     /// The smallest `Data.Delay` of its receivers.
     pub fn least_delay_frames(&self, emitter: usize) -> f64 {
         self.responses.iter().map(|receiver| receiver[emitter].0).fold(f64::INFINITY, f64::min)

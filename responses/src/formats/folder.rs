@@ -3,64 +3,69 @@
 use std::cmp::Ordering;
 use std::path::{Path, PathBuf};
 
+use super::choice::{Place, Together, choose};
 use super::files::{Combine, EntryFiles, Files};
-use super::pattern::{Fields, Pattern};
-use super::stored::Stored;
-use crate::formats::detect::has_extension;
+use super::names::{listen_distance_metres, recognise};
+use super::pattern::{Fields, Pattern, is_sound};
+use super::stored::{Stored, azimuth_sign};
 use crate::{Error, Layout, Result, SetKind, SetOptions, limits};
 use vep_samples::refuse;
-use vep_space::{Direction, Positions};
+use vep_space::{Direction, Positions, Survey};
 
-const SOUND_EXTENSIONS: &[&str] = &[
-    "wav", "wave", "flac", "aif", "aiff", "aifc", "caf", "w64", "rf64", "bwf", "amb", "wavex", "ogg", "oga", "opus",
-    "mp3", "au", "snd", "sf", "ircam", "nist", "voc", "paf", "sd2",
-];
-
-/// The names that are recognised without being told.
-const KNOWN_NAMES: [(Option<Layout>, &str); 7] = [
-    (Some(Layout::Kemar), "H{elevation}e{azimuth}a"),
-    (Some(Layout::Kemar), "{ear}{elevation}e{azimuth}a"),
-    (Some(Layout::Listen), "*_T{azimuth}_P{elevation}"),
-    (None, "*azi_{azimuth}_ele_{elevation}"),
-    (None, "*az{azimuth}_el{elevation}"),
-    (None, "*azimuth{azimuth}_elevation{elevation}"),
-    (None, "*yaw{yaw}_pitch{pitch}"),
-];
+/// From the head to the loudspeaker in MIT's measurements.
+const KEMAR_METRES: f64 = 1.4;
 
 pub(crate) fn open(folder: &Path, options: &SetOptions) -> Result<Stored> {
     if matches!(options.layout, Some(Layout::Sofa | Layout::Ssr | Layout::PyBinSim)) {
         refuse!("this layout needs a file, but this is a folder");
     }
-    super::stored::check_pick("emitter", options.each.emitter.unwrap_or(0), 1)?;
     let given = options.pattern.as_deref().map(Pattern::new).transpose()?;
     let depth = given.as_ref().map_or(0, Pattern::depth);
     let mut names = list(folder, depth)?;
     // MIT KEMAR and many others have a folder for each elevation.
-    let is_wanted = |name: &PathBuf| given.as_ref().map_or(is_sound(name), |p| fields(p, name).is_some());
+    let is_wanted = |name: &PathBuf| given.as_ref().map_or(is_sound(name), |given| given.fields(name).is_some());
     if depth == 0 && !names.iter().any(is_wanted) {
         names.extend(list(folder, 1)?);
     }
+    // The order of a listing is the disk's own, and must decide nothing.
+    names.sort_unstable_by(|a, b| a.as_os_str().cmp(b.as_os_str()));
+    let mut survey = Survey::default();
     let (layout, pattern) = match given {
         Some(pattern) => (options.layout, pattern),
         None => {
             names.retain(|name| is_sound(name));
-            recognise(&names, options.layout)?
+            recognise(&names, options, &mut survey)?
         }
     };
-    let example = names.iter().min().cloned();
-    let named = names.into_iter().filter_map(|name| Some((fields(&pattern, &name)?, name)));
-    let named: Vec<_> = named.collect();
-    if named.is_empty() {
-        match (&options.pattern, example) {
+    let (mut named, mut others) = (Vec::new(), Vec::new());
+    for name in names {
+        match pattern.fields(&name) {
+            Some(fields) => named.push((fields, name)),
+            None => others.push(name),
+        }
+    }
+    let Some((_, example)) = named.first() else {
+        match (&options.pattern, others.first()) {
             (Some(pattern), Some(name)) => refuse!("no file matches the pattern {pattern:?}; one is named {name:?}"),
             _ => refuse!("the folder holds no sound files"),
         }
+    };
+    others.retain(|name| is_sound(name));
+    survey.left_out.unplaced = others.len();
+    if let Some(other) = others.first() {
+        let count = others.len();
+        survey.remark(format_args!(
+            "sound files whose names do not fit the rest are left out: {count}, such as {other:?}"
+        ));
     }
-    arrange(folder, named, &pattern, layout == Some(Layout::Kemar), options)
-}
-
-fn is_sound(name: &Path) -> bool {
-    has_extension(name, SOUND_EXTENSIONS)
+    survey.distance_metres = match layout {
+        Some(Layout::Kemar) => Some(KEMAR_METRES),
+        Some(Layout::Listen) => listen_distance_metres(example),
+        _ => None,
+    };
+    sort(&mut named, &pattern, options)?;
+    let named = pick(named, options, &mut survey)?;
+    arrange(folder, named, &pattern, layout == Some(Layout::Kemar), options, survey)
 }
 
 /// The files exactly `depth` folders down, but for hidden ones such as macOS leaves on other disks.
@@ -90,36 +95,39 @@ fn list(folder: &Path, depth: usize) -> Result<Vec<PathBuf>> {
     Ok(names)
 }
 
-/// A sound file's extension may be left out of the pattern.
-fn fields(pattern: &Pattern, name: &Path) -> Option<Fields> {
-    let visible = if pattern.depth() == 0 { name.file_name()? } else { name.as_os_str() };
-    let mut bytes = visible.as_encoded_bytes().to_vec();
-    if cfg!(windows) {
-        bytes.iter_mut().filter(|byte| **byte == b'\\').for_each(|byte| *byte = b'/');
+/// Puts the files in the order of the set, with the ears of one place side by side.
+fn sort(named: &mut [(Fields, PathBuf)], pattern: &Pattern, options: &SetOptions) -> Result<()> {
+    if pattern.kind.is_none() {
+        if options.kind.is_some_and(|kind| kind != SetKind::Indexed) || pattern.has_ears() {
+            refuse!("the names give no directions; give a pattern such as \"room_{{yaw}}_{{pitch}}.wav\"");
+        }
+        named.sort_by(|(_, a), (_, b)| natural_order(a, b));
+        (0u32..).zip(&mut *named).for_each(|(index, (fields, _))| fields.index = index.into());
     }
-    if !is_sound(name) {
-        // A closing `*` is not meant to take in notes and pictures.
-        return pattern.fields(&bytes).filter(|_| !pattern.is_open_ended());
+    named.sort_unstable_by(|(a, a_name), (b, b_name)| {
+        let by_place = a.place().partial_cmp(&b.place()).unwrap_or(Ordering::Equal);
+        by_place.then(a.ear.cmp(&b.ear)).then_with(|| a_name.cmp(b_name))
+    });
+    if let Some([(_, a), (_, b)]) = named.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+        refuse!("{a:?} and {b:?} are named for the same place; choose one with a pattern");
     }
-    let stem = bytes.len() - name.extension()?.len() - 1;
-    pattern.fields(&bytes[..stem]).or_else(|| pattern.fields(&bytes))
+    Ok(())
 }
 
-/// Names count as known if most of them are, which leaves room for a stray file.
-fn recognise(names: &[PathBuf], wanted: Option<Layout>) -> Result<(Option<Layout>, Pattern)> {
-    for (layout, text) in KNOWN_NAMES.into_iter().filter(|&(layout, _)| wanted.is_none_or(|_| layout == wanted)) {
-        let pattern = Pattern::new(text)?;
-        let sample = names.iter().step_by(names.len() / 512 + 1);
-        let matching = sample.clone().filter(|name| fields(&pattern, name).is_some()).count();
-        if 2 * matching > sample.count() || (wanted.is_some() && matching > 0) {
-            return Ok((layout, pattern));
-        }
-    }
-    match wanted {
-        Some(Layout::Kemar) => refuse!("no file has a name of MIT KEMAR's, such as H0e090a.wav"),
-        Some(Layout::Listen) => refuse!("no file has a name of IRCAM Listen's, such as IRC_1002_C_R0195_T090_P000.wav"),
-        _ => Ok((None, Pattern::new("*")?)),
-    }
+/// Keeps the files of one emitter and seat. Those count from 0 in the order of the numbers in the names.
+fn pick(named: Vec<(Fields, PathBuf)>, options: &SetOptions, survey: &mut Survey) -> Result<Vec<(Fields, PathBuf)>> {
+    let rising = |number: fn(&Fields) -> f64| {
+        let mut numbers: Vec<f64> = named.iter().map(|(fields, _)| number(fields)).collect();
+        numbers.sort_unstable_by(f64::total_cmp);
+        numbers.dedup();
+        move |fields: &Fields| numbers.partition_point(|&other| other < number(fields)) as u32
+    };
+    let (emitter, seat) = (rising(|fields| fields.emitter), rising(|fields| fields.seat));
+    let place = |fields: &Fields| Place { emitter: emitter(fields), seat: seat(fields) };
+    let measurements = named.chunk_by(|(a, _), (b, _)| a.place() == b.place());
+    let places: Vec<Place> = measurements.map(|ears| place(&ears[0].0)).collect();
+    let chosen = places[choose(&places, options, Together::NEITHER, survey)?[0]];
+    Ok(named.into_iter().filter(|(fields, _)| place(fields) == chosen).collect())
 }
 
 fn arrange(
@@ -128,31 +136,20 @@ fn arrange(
     pattern: &Pattern,
     is_kemar: bool,
     options: &SetOptions,
+    mut survey: Survey,
 ) -> Result<Stored> {
-    let place = |fields: &Fields| [fields.index, fields.elevation, fields.azimuth];
-    if pattern.kind.is_none() {
-        if options.kind.is_some_and(|kind| kind != SetKind::Indexed) || pattern.has_ears() {
-            refuse!("the names give no directions; give a pattern such as \"room_{{yaw}}_{{pitch}}.wav\"");
-        }
-        named.sort_by(|(_, a), (_, b)| natural_order(a, b));
-        (0u32..).zip(&mut named).for_each(|(index, (fields, _))| fields.index = index.into());
-    }
-    named.sort_unstable_by(|(a, a_name), (b, b_name)| {
-        let by_place = place(a).partial_cmp(&place(b)).unwrap_or(Ordering::Equal);
-        by_place.then(a.ear.cmp(&b.ear)).then_with(|| a_name.cmp(b_name))
-    });
-    if let Some([(_, a), (_, b)]) = named.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-        refuse!("{a:?} and {b:?} are named for the same place; choose one with a pattern");
-    }
-
+    let is_indexed = pattern.kind.is_none_or(|kind| kind == SetKind::Indexed) || options.kind == Some(SetKind::Indexed);
     let combine = if pattern.has_ears() { Combine::SideBySide } else { Combine::Sum };
     let mut files = Files::new(folder, combine);
     let mut places = Vec::new();
-    for group in named.chunk_by_mut(|(a, _), (b, _)| place(a) == place(b)) {
+    for group in named.chunk_by_mut(|(a, _), (b, _)| a.place() == b.place()) {
         if pattern.has_ears() && group.len() == 1 {
             refuse!("{:?} has no file for the other ear", group[0].1);
         }
         places.push(group[0].0);
+        if is_indexed {
+            survey.names.push(group[0].1.to_string_lossy().into_owned());
+        }
         let parts = group.iter_mut().map(|(_, name)| files.add(std::mem::take(name))).collect();
         files.entries.push(EntryFiles { parts, swaps_ears: false });
     }
@@ -164,13 +161,15 @@ fn arrange(
             if place.azimuth % 180.0 != 0.0 {
                 places.push(Fields { azimuth: -place.azimuth, ..place });
                 files.entries.push(EntryFiles { swaps_ears: true, ..files.entries[entry].clone() });
+                survey.names.extend(survey.names.get(entry).cloned());
             }
         }
     }
 
-    let direction =
-        |place: &Fields| Direction::new(super::stored::azimuth(place.azimuth, options, is_kemar), place.elevation);
+    let sign = azimuth_sign(options, is_kemar, &mut survey);
+    let direction = |place: &Fields| Direction::new(sign * place.azimuth, place.elevation);
     let positions = match pattern.kind.unwrap_or(SetKind::Indexed) {
+        SetKind::Indexed if pattern.kind.is_none() => Positions::counted(places.len()),
         SetKind::Indexed => Positions::Indexed(places.iter().map(|place| place.index).collect()),
         // What a user's pattern reads are the angles themselves, whatever they are called.
         kind if options.pattern.is_some() || kind == SetKind::Head => {
@@ -178,7 +177,7 @@ fn arrange(
         }
         _ => Positions::from_sources(options.kind, places.iter().map(direction).collect()),
     };
-    files.into_stored(positions)
+    Ok(Stored { survey, ..files.into_stored(positions)? })
 }
 
 /// As a file manager sorts: "hall 2" before "Hall 10", and "hall" before both.

@@ -1,5 +1,8 @@
 //! Reads angles and indices out of file names.
 
+use std::path::Path;
+
+use super::detect::has_extension;
 use crate::{Result, SetKind};
 use vep_samples::refuse;
 
@@ -8,6 +11,8 @@ enum Field {
     Azimuth,
     Elevation,
     Index,
+    Emitter,
+    Seat,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -19,16 +24,22 @@ enum Token {
     Ear,
 }
 
-const PLACEHOLDERS: [(&str, Token, Option<SetKind>); 6] = [
+const PLACEHOLDERS: [(&str, Token, Option<SetKind>); 8] = [
     ("{azimuth}", Token::Number(Field::Azimuth), Some(SetKind::Source)),
     ("{elevation}", Token::Number(Field::Elevation), Some(SetKind::Source)),
     ("{yaw}", Token::Number(Field::Azimuth), Some(SetKind::Head)),
     ("{pitch}", Token::Number(Field::Elevation), Some(SetKind::Head)),
     ("{index}", Token::Number(Field::Index), Some(SetKind::Indexed)),
+    ("{emitter}", Token::Number(Field::Emitter), None),
+    ("{seat}", Token::Number(Field::Seat), None),
     ("{ear}", Token::Ear, None),
 ];
 const EARS: [(&str, u8); 4] = [("left", 0), ("right", 1), ("l", 0), ("r", 1)];
 const MAX_BYTES: usize = 1024;
+const SOUND_EXTENSIONS: &[&str] = &[
+    "wav", "wave", "flac", "aif", "aiff", "aifc", "caf", "w64", "rf64", "bwf", "amb", "wavex", "ogg", "oga", "opus",
+    "mp3", "au", "snd", "sf", "ircam", "nist", "voc", "paf", "sd2",
+];
 
 /// What a name says. What the pattern leaves out is 0.
 #[derive(Clone, Copy, Default, PartialEq, Debug)]
@@ -36,7 +47,16 @@ pub(super) struct Fields {
     pub azimuth: f64,
     pub elevation: f64,
     pub index: f64,
+    pub emitter: f64,
+    pub seat: f64,
     pub ear: u8,
+}
+
+impl Fields {
+    /// All but the ear, in the order by which a folder's files are sorted.
+    pub fn place(&self) -> [f64; 5] {
+        [self.emitter, self.seat, self.index, self.elevation, self.azimuth]
+    }
 }
 
 pub(super) struct Pattern {
@@ -80,20 +100,35 @@ impl Pattern {
         self.tokens.contains(&Token::Ear)
     }
 
-    pub fn is_open_ended(&self) -> bool {
-        self.tokens.last() == Some(&Token::Anything)
-    }
-
     /// How many folders deep the names lie.
     pub fn depth(&self) -> usize {
         self.tokens.iter().filter(|&&token| token == Token::Byte(b'/')).count()
     }
 
+    /// What the path of a file in the set's folder says. A sound file's extension may be left out of the pattern.
+    pub fn fields(&self, name: &Path) -> Option<Fields> {
+        let visible = if self.depth() == 0 { name.file_name()? } else { name.as_os_str() };
+        let mut bytes = visible.as_encoded_bytes().to_vec();
+        if cfg!(windows) {
+            bytes.iter_mut().filter(|byte| **byte == b'\\').for_each(|byte| *byte = b'/');
+        }
+        if !is_sound(name) {
+            // A closing `*` is not meant to take in notes and pictures.
+            return self.read(&bytes).filter(|_| self.tokens.last() != Some(&Token::Anything));
+        }
+        let stem = bytes.len() - name.extension()?.len() - 1;
+        self.read(&bytes[..stem]).or_else(|| self.read(&bytes))
+    }
+
     /// Letters match in either case.
-    pub fn fields(&self, name: &[u8]) -> Option<Fields> {
+    fn read(&self, name: &[u8]) -> Option<Fields> {
         let mut search = Search { tokens: &self.tokens, name, fields: Fields::default(), dead_ends: Vec::new() };
         search.matches(0, 0).then_some(search.fields)
     }
+}
+
+pub(super) fn is_sound(name: &Path) -> bool {
+    has_extension(name, SOUND_EXTENSIONS)
 }
 
 struct Search<'a> {
@@ -134,7 +169,7 @@ impl Search<'_> {
         let name = self.name;
         let digits_end = |from: usize| from + name[from..].iter().take_while(|byte| byte.is_ascii_digit()).count();
         // In "hall-3", the dash is no minus.
-        let is_signed = field != Field::Index && matches!(name.get(at), Some(b'-' | b'+'));
+        let is_signed = matches!(field, Field::Azimuth | Field::Elevation) && matches!(name.get(at), Some(b'-' | b'+'));
         let first = at + usize::from(is_signed);
         let whole = digits_end(first);
         let follows_star = token > 0 && self.tokens[token - 1] == Token::Anything;
@@ -152,6 +187,8 @@ impl Search<'_> {
             Field::Azimuth => self.fields.azimuth = number,
             Field::Elevation => self.fields.elevation = number,
             Field::Index => self.fields.index = number,
+            Field::Emitter => self.fields.emitter = number,
+            Field::Seat => self.fields.seat = number,
         }
         number.is_finite()
     }

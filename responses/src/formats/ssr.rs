@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use super::stored::{Entries, Stored};
+use super::stored::{Entries, Stored, azimuth_sign};
 use crate::{Layout, Response, Result, SetKind, SetOptions, SoundFile, limits};
 use vep_samples::refuse;
-use vep_space::{Direction, Positions};
+use vep_space::{Direction, Positions, Survey};
 
 /// One pair for each degree. Other counts could as well be a loudspeaker matrix.
 const USUAL_CHANNELS: usize = 720;
@@ -24,10 +24,10 @@ pub(crate) fn open(path: &Path, options: &SetOptions) -> Result<Stored> {
     if count % 2 != 0 {
         refuse!("layout ssr needs a pair of channels for each direction, not {count} channels");
     }
-    super::stored::check_pick("emitter", options.each.emitter.unwrap_or(0), 1)?;
     let frames = file.count_frames()?;
     let channels = file.read(options.each.start, options.each.frames)?;
-    let step = super::stored::azimuth(720.0 / count as f64, options, false);
+    let mut survey = Survey::default();
+    let step = 720.0 / count as f64 * azimuth_sign(options, false, &mut survey);
     let directions = (0..count / 2).map(|pair| Direction::new(pair as f64 * step, 0.0));
     Ok(Stored {
         // Its files of free-field responses count the source's azimuth, and those of rooms the head's yaw.
@@ -35,7 +35,7 @@ pub(crate) fn open(path: &Path, options: &SetOptions) -> Result<Stored> {
         channels: 2,
         lengths: vec![(file.sample_rate(), frames)],
         entries: Box::new(Pairs(Response::new(file.sample_rate(), channels))),
-        survey: Default::default(),
+        survey,
     })
 }
 

@@ -36,7 +36,8 @@ pub(crate) fn check_pick(key: &str, number: usize, count: usize) -> Result<()> {
     Ok(())
 }
 
-/// The azimuth for an angle that a layout stores. The key `clockwise` overrules the layout.
-pub(super) fn azimuth(stored_degrees: f64, options: &SetOptions, usually_clockwise: bool) -> f64 {
-    if options.clockwise.unwrap_or(usually_clockwise) { -stored_degrees } else { stored_degrees }
+/// The factor that turns a stored angle into an azimuth or a yaw. The key `clockwise` overrules the layout.
+pub(super) fn azimuth_sign(options: &SetOptions, usually_clockwise: bool, survey: &mut Survey) -> f64 {
+    survey.is_clockwise = options.clockwise.unwrap_or(usually_clockwise);
+    if survey.is_clockwise { -1.0 } else { 1.0 }
 }

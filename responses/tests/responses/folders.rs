@@ -168,3 +168,42 @@ fn in_a_large_folder_the_longest_file_is_found_without_opening_all() {
     assert_eq!(set.0.positions.count(), 1501);
     assert_eq!(entry_at(&set, [90.0, 9.0]), [[1.0; 9]; 2]);
 }
+
+#[test]
+fn labels_in_names_are_understood() {
+    let folder = folder_of(&["az-000-el-010.wav", "az-030-el-000.wav"]);
+    assert_eq!(degrees(&open(folder.path(), "").unwrap().0), [[30.0, 0.0], [0.0, 10.0]]);
+    assert_refused(open(folder.path(), "seat 1"), &["no seat 1: it has 1"]);
+    assert_refused(open(folder.path(), "keys azimuth"), &["keys applies to a pyBinSim list"]);
+    assert_eq!(
+        open(folder.path(), "layout indexed").unwrap().1.survey().names,
+        ["az-000-el-010.wav", "az-030-el-000.wav"]
+    );
+
+    let folder = tempfile::tempdir().unwrap();
+    for (name, tap) in [("az0_L", 1.0), ("az0_R", 2.0), ("az-22.5_L", 3.0), ("az-22.5_R", 4.0)] {
+        write_wav(&folder.path().join(format!("{name}.wav")), 48_000, &[[tap]]);
+    }
+    assert_eq!(entry_at(&open(folder.path(), "").unwrap(), [337.5, 0.0]), [[3.0], [4.0]]);
+}
+
+#[test]
+#[ignore = "needs VEP_CORPUS"]
+fn real_heads_are_found_mirrored_only_when_they_are() {
+    for (name, wrong_way, metres) in [
+        ("sets/mit-kemar-compact", "clockwise 0", Some(1.4)),
+        ("sets/ircam-composite", "clockwise 1", Some(1.95)),
+        ("sets/ssr/hrirs_kemar.wav", "clockwise 1", None),
+        ("sofa/3dti/3DTI_BRIR_small_44100Hz.sofa", "clockwise 1", Some(1.0)),
+        ("sofa/supdeq/HRIR_CIRC360_NF025.sofa", "clockwise 1", Some(0.25)),
+        ("sofa/pyfar/hrirs.sofa", "clockwise 1 kind source", Some(1.7)),
+    ] {
+        let survey = |keys| open(&in_corpus(name), keys).unwrap().1.survey().clone();
+        assert_eq!(
+            ["", "kind indexed", wrong_way].map(|keys| survey(keys).is_mirrored),
+            [false, false, true],
+            "{name}"
+        );
+        assert_eq!(survey("").distance_metres.map(|own| (own * 1e3).round() / 1e3), metres, "{name}");
+    }
+}

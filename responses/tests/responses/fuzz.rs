@@ -119,6 +119,32 @@ fn pybinsim_lists() {
 }
 
 #[test]
+fn the_keys_of_a_list() {
+    let folder = folder_with(&["a.wav"]);
+    let path = folder.path().join("list.txt");
+    fs::write(&path, "0 0 0 0 0 0 a.wav\n90 10 1 0 0 0 a.wav\n").unwrap();
+    fuzz(&["azimuth, -elevation+90, seat", "yaw - emitter"].map(Vec::from), mutate_text, |bytes| {
+        let mut options = SetOptions::default();
+        options.set("keys", Value::Text(&String::from_utf8_lossy(bytes)))?;
+        read_set(&path, &options)
+    });
+}
+
+#[test]
+fn file_names() {
+    let seeds = ["é L/take2 az-30,5_el+10_R", "E-35.26_A45_D1.4", "_az120/el-10"].map(Vec::from);
+    fuzz(&seeds, mutate_text, |bytes| {
+        // The name must be one that every disk takes, and stay inside the folder.
+        let name = String::from_utf8_lossy(bytes).replace(['\0', '\n', '\\', ':'], "_").replace("..", "_");
+        let folder =
+            folder_with(&[&format!("x{name}.wav"), &format!("x{}.wav", name.replace('0', "5").replace('4', "1"))]);
+        let mut options = SetOptions::default();
+        options.set("kind", Value::Text("source"))?;
+        read_set(folder.path(), &options)
+    });
+}
+
+#[test]
 fn file_name_patterns() {
     let folder = folder_with(&["é0_0.wav", "é90_-10.5.wav", "é180_40.wav"]);
     fuzz(&["é{azimuth}_{elevation}", "é{yaw}_{pitch}"].map(Vec::from), mutate_text, |bytes| {

@@ -37,7 +37,7 @@ HPFILTER  headphones.wav
     for (_, bytes) in savings(list) {
         assert_list(bytes, "", &[([0.0, 0.0], 1.0), ([90.0, 10.0], 2.0), ([270.0, 0.0], 4.0)]);
     }
-    assert_list(list, "kind head", &[([0.0, 0.0], 1.0), ([270.0, 10.0], 2.0), ([90.0, 0.0], 4.0)]);
+    assert_list(list, "kind head", &[([0.0, 0.0], 1.0), ([270.0, -10.0], 2.0), ([90.0, 0.0], 4.0)]);
 }
 
 #[test]
@@ -89,4 +89,70 @@ fn the_real_example_opens_by_its_list_and_by_its_settings() {
     for name in ["example/filters.txt", "settings.cfg"] {
         assert!(entry_at(&open(&folder.join(name), "").unwrap(), [0.0, 0.0]) == wanted);
     }
+}
+
+#[test]
+fn keys_are_guessed_from_their_values() {
+    let steps = |first: i32, step: i32, count: i32| (0..count).map(|n| first + step * n).collect::<Vec<_>>();
+    let (circle, fixed) = (|| steps(0, 45, 8), || vec![0]);
+    for (columns, wanted) in [
+        (vec![circle(), vec![2]], "azimuth"),
+        (vec![circle(), steps(0, 1, 9)], "azimuth,emitter"),
+        (vec![steps(-90, 30, 7), vec![0, 100, 200]], "azimuth,emitter"),
+        (vec![vec![0, 90], steps(-30, 10, 7)], "azimuth,elevation"),
+        (vec![circle(), vec![330, 345, 0, 15]], "azimuth,elevation"),
+        (vec![steps(0, 1, 3), vec![-1, 0, 1]], "azimuth,elevation"),
+        (vec![fixed(), vec![-30, 0, 30]], "azimuth,elevation"),
+        (vec![vec![1, 2], circle()], "emitter,azimuth"),
+        (vec![circle(), fixed(), fixed(), steps(125, 25, 9)], "azimuth,-,-,seat"),
+        (vec![fixed(), fixed(), circle(), vec![1, 2], vec![1, 2]], "-,-,azimuth,seat,seat"),
+        (vec![vec![0, 100, 200], fixed(), circle(), steps(30, 30, 5)], "seat,-,azimuth,elevation+90"),
+        (vec![fixed(), vec![0, 1], vec![0, 30], vec![-10, 10]], "-,seat,azimuth,elevation"),
+        (vec![vec![1, 2], fixed(), fixed(), circle(), vec![-10, 10]], "emitter,-,-,azimuth,elevation"),
+    ] {
+        let extend = |lines: Vec<String>, column: usize| {
+            let values = columns.get(column).cloned().unwrap_or_else(fixed);
+            lines.iter().flat_map(|line| values.iter().map(move |value| format!("{line}{value} "))).collect()
+        };
+        let list: String =
+            (0..6).fold(vec![String::new()], extend).iter().map(|keys| keys.clone() + "brirs é/1.wav\n").collect();
+        open_list(list, "", |set| assert_eq!(set.unwrap().1.survey().keys.as_deref(), Some(wanted), "{columns:?}"));
+    }
+}
+
+#[test]
+fn keys_and_picks_that_do_not_fit_say_why() {
+    let list = "0 0 0 0 0 0 brirs é/1.wav\n90 1 0 5 0 0 brirs é/2.wav";
+    for (keys, cause) in [
+        ("keys azimuth,colour", "unknown word \"colour\"; there are azimuth,"),
+        ("keys azimuth,pitch", "pitch does not go with the azimuth"),
+        ("keys yaw,yaw", "yaw does not go with the yaw"),
+        ("keys -,-,-,-,-,-,seat", "more words than the 6 keys"),
+        ("keys ,", "needs a word"),
+        ("keys seat+90", "unknown word"),
+        ("seat 2", "no seat 2: it has 2"),
+        ("seat 0 emitter 1", "emitter 1 was not measured at seat 0"),
+    ] {
+        open_list(list, keys, |set| assert_refused(set, &["list.txt", cause]));
+    }
+    assert_list(list, "keys -azimuth+10,-,-,-elevation", &[([10.0, 0.0], 1.0), ([280.0, -5.0], 2.0)]);
+    assert_list(list, "emitter 1", &[([90.0, 0.0], 2.0)]);
+}
+
+#[test]
+fn later_parts_go_to_the_nearest_direction_and_strays_are_counted() {
+    let list = "DS 0 0 0 0 0 0 0 0 0 brirs é/1.wav
+DS 40 0 0 0 0 0 0 0 0 brirs é/1.wav
+DS 170 0 0 0 0 0 0 0 0 brirs é/1.wav
+LR 0 0 0 0 0 0 0 0 0 brirs é/2.wav
+LR 180 0 0 0 0 0 0 0 0 brirs é/4.wav
+LR 270 0 0 0 0 0 0 0 0 brirs é/8.wav";
+    assert_list(list, "", &[([0.0, 0.0], 3.0), ([40.0, 0.0], 3.0), ([170.0, 0.0], 5.0)]);
+    open_list(list, "", |set| assert_eq!(set.unwrap().1.survey().left_out.unplaced, 1));
+}
+
+#[test]
+fn paths_of_another_machine_are_looked_for_beside_the_list() {
+    let list = "0 0 0 0 0 0 C:\\work\\demo/brirs é/1.wav\n90 0 0 0 0 0 C:\\work\\demo/brirs é/2.wav";
+    assert_list(list, "", &[([0.0, 0.0], 1.0), ([90.0, 0.0], 2.0)]);
 }

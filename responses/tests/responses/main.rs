@@ -8,6 +8,7 @@ mod jconvolver;
 mod lists;
 mod measuring;
 mod properties;
+mod reach;
 mod resampling;
 mod room_keys;
 mod shaping;

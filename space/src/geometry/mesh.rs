@@ -36,8 +36,8 @@ pub(super) struct Mesh {
 }
 
 impl Mesh {
-    /// `vertices` are at least four distinct entries that do not lie on one circle.
-    pub fn new(points: Vec<Point>, mut vertices: Vec<u32>) -> Self {
+    /// `vertices` are distinct entries that do not lie on one circle. `None` if rounding spoils the mesh.
+    pub fn new(points: Vec<Point>, mut vertices: Vec<u32>) -> Option<Self> {
         let mut mesh = Self {
             entries: points.len() as u32,
             points,
@@ -58,9 +58,22 @@ impl Mesh {
             mesh.add_hole(&mut vertices, centre);
             mesh.triangulate(&vertices);
         }
+        if !mesh.is_sound(vertices.len()) {
+            return None;
+        }
         mesh.rim = mesh.find_rim();
         mesh.fill_squares();
-        mesh
+        Some(mesh)
+    }
+
+    /// The audio thread's walks rely on triangles that use every vertex and cover the sphere once.
+    fn is_sound(&self, vertices: usize) -> bool {
+        let faces_outward = |triangle| {
+            let [a, b, c] = self.vertices(triangle).map(|vertex| self.position(vertex));
+            (b - a).cross(c - a).dot(a) > 0.0
+        };
+        let triangles = self.starts.len() / 3;
+        triangles > 0 && triangles + 4 == 2 * vertices && (0..triangles).all(faces_outward)
     }
 
     fn has_polar_hole(&self, vertices: &[u32], pole: Point) -> bool {

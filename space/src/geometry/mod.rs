@@ -1,34 +1,57 @@
 //! Finds the entries around a direction or an index, with no allocation and in constant time.
 
+mod cluster;
+mod direction;
 mod line;
 mod map;
 mod mesh;
 mod point;
 mod ring;
 
-use std::collections::HashSet;
-
+pub use cluster::cluster;
+pub use direction::Direction;
 pub(crate) use line::Line;
 pub(crate) use map::{Map, Term, Terms, only};
 use mesh::Mesh;
 pub use point::{Point, Pose};
 use ring::Ring;
 
-/// Directions that round to the same multiple of this are one.
-const SAME_DIRECTION_RADIANS: f64 = 2e-6;
+/// Directions that are closer than this, about 0.0006°, are one.
+const SAME_DIRECTION_RADIANS: f64 = 1e-5;
 
 /// Maps unit vectors, one for each entry. Of entries that share a direction, the first is used.
-pub(crate) fn map_directions(points: Vec<Point>) -> Box<dyn Map> {
-    let mut seen = HashSet::with_capacity(points.len());
-    let rounded =
-        |point: Point| [point.x, point.y, point.z].map(|value| (value / SAME_DIRECTION_RADIANS).round() as i32);
-    let distinct: Vec<u32> =
-        (0..points.len() as u32).filter(|&entry| seen.insert(rounded(points[entry as usize]))).collect();
-    drop(seen);
-    match Ring::fit(&points, &distinct) {
-        Some(ring) => Box::new(ring),
-        None => Box::new(Mesh::new(points, distinct)),
+/// Also gives the number of the others.
+pub(crate) fn map_directions(points: Vec<Point>) -> (Box<dyn Map>, usize) {
+    let mut tolerance = SAME_DIRECTION_RADIANS;
+    // A crowd of directions can be too dense to triangulate in double precision, and is then thinned.
+    // That ends, since a ring fits one direction.
+    loop {
+        let distinct = distinct(&points, tolerance);
+        let repeats = points.len() - distinct.len();
+        if let Some(ring) = Ring::fit(&points, &distinct) {
+            return (Box::new(ring), repeats);
+        }
+        if let Some(mesh) = Mesh::new(points.clone(), distinct) {
+            return (Box::new(mesh), repeats);
+        }
+        tolerance *= 4.0;
     }
+}
+
+/// How many of these unit vectors have the direction of an earlier one.
+pub(crate) fn count_repeats(points: &[Point]) -> usize {
+    points.len() - distinct(points, SAME_DIRECTION_RADIANS).len()
+}
+
+/// The first entry of each direction.
+fn distinct(points: &[Point], tolerance: f64) -> Vec<u32> {
+    let mut firsts = Vec::new();
+    for (entry, number) in (0..).zip(cluster(points.iter().map(|point| [point.x, point.y, point.z]), tolerance)) {
+        if number as usize == firsts.len() {
+            firsts.push(entry);
+        }
+    }
+    firsts
 }
 
 /// `count` directions, spread evenly along a spiral.

@@ -2,6 +2,8 @@
 
 use std::ops::{Add, Mul, Neg, Sub};
 
+use super::direction::Direction;
+
 /// At a pole, heads that differ in yaw are still different measurements. Stopping short of it
 /// keeps them apart.
 const MAX_PITCH_DEGREES: f64 = 89.5;
@@ -32,7 +34,7 @@ impl Point {
 
     /// Where a set that was measured by head orientation keeps this one.
     pub(crate) fn of_nose(yaw_degrees: f64, pitch_degrees: f64) -> Self {
-        let nose = crate::description::Direction::new(yaw_degrees, pitch_degrees);
+        let nose = Direction::new(yaw_degrees, pitch_degrees);
         let pitch = nose.elevation_degrees.clamp(-MAX_PITCH_DEGREES, MAX_PITCH_DEGREES);
         Self::toward(nose.azimuth_degrees, pitch)
     }

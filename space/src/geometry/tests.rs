@@ -4,6 +4,10 @@ fn grid(azimuths: impl Iterator<Item = f64> + Clone, elevations: impl Iterator<I
     elevations.flat_map(|elevation| azimuths.clone().map(move |azimuth| Point::toward(azimuth, elevation))).collect()
 }
 
+fn map_of(points: Vec<Point>) -> Box<dyn Map> {
+    map_directions(points).0
+}
+
 fn steps(first: f64, step: f64, count: usize) -> impl Iterator<Item = f64> + Clone {
     (0..count).map(move |index| first + step * index as f64)
 }
@@ -68,7 +72,8 @@ fn awkward_grids() -> Vec<(String, Vec<Point>)> {
 #[test]
 fn every_measured_direction_gives_its_own_entry_alone() {
     for (name, points) in awkward_grids() {
-        let map = map_directions(points.clone());
+        let (map, repeats) = map_directions(points.clone());
+        assert_eq!(repeats, count_repeats(&points), "{name} was thinned");
         for &point in &points {
             let terms = map.around(point);
             assert_eq!(terms.len(), 1, "{name}: {point:?} gave {terms:?}");
@@ -83,7 +88,7 @@ fn every_measured_direction_gives_its_own_entry_alone() {
 fn the_nearest_entry_is_the_one_that_a_search_finds() {
     let mut random = fastrand::Rng::with_seed(2);
     for (name, points) in awkward_grids() {
-        let map = map_directions(points.clone());
+        let map = map_of(points.clone());
         // Far off a ring that is not quite flat, another stop may be nearer by its own wobble.
         let slack_degrees = if name == "tracked ring" { 1.0 } else { 1e-6 };
         for at in (0..200).map(|_| random_point(&mut random)) {
@@ -98,7 +103,7 @@ fn the_nearest_entry_is_the_one_that_a_search_finds() {
 #[test]
 fn weights_add_up_to_the_wanted_direction_on_an_irregular_grid() {
     let mut random = fastrand::Rng::with_seed(3);
-    let map = map_directions((0..500).map(|_| random_point(&mut random)).collect());
+    let map = map_of((0..500).map(|_| random_point(&mut random)).collect());
     for at in (0..2000).map(|_| random_point(&mut random)) {
         assert!(degrees_apart(centre(&*map, at), at) < 0.02);
     }
@@ -106,7 +111,7 @@ fn weights_add_up_to_the_wanted_direction_on_an_irregular_grid() {
 
 #[test]
 fn a_direction_in_a_hole_gets_the_rim_that_it_faces() {
-    let map = map_directions(grid(steps(0.0, 5.0, 72), steps(-40.0, 10.0, 14)));
+    let map = map_of(grid(steps(0.0, 5.0, 72), steps(-40.0, 10.0, 14)));
     for azimuth in steps(0.0, 13.0, 27) {
         assert!(degrees_apart(centre(&*map, Point::toward(azimuth, -70.0)), Point::toward(azimuth, -40.0)) < 0.1);
     }
@@ -114,7 +119,7 @@ fn a_direction_in_a_hole_gets_the_rim_that_it_faces() {
 
 #[test]
 fn a_ring_is_linear_in_angle_at_any_elevation_and_across_its_seam() {
-    let map = map_directions(grid(steps(0.0, 90.0, 4), steps(0.0, 0.0, 1)));
+    let map = map_of(grid(steps(0.0, 90.0, 4), steps(0.0, 0.0, 1)));
     for (azimuth, low, high) in [(22.5, 0, 1), (202.5, 2, 3), (-67.5, 3, 0)] {
         let expected = [Term { entry: low, weight: 0.75 }, Term { entry: high, weight: 0.25 }];
         assert_eq!(map.around(Point::toward(azimuth, 50.0))[..], expected);
@@ -144,4 +149,37 @@ fn the_head_turns_by_yaw_then_pitch_then_roll() {
     ] {
         assert!(degrees_apart(seen(angles), Point::toward(azimuth, elevation)) < 1e-9, "{angles:?}");
     }
+}
+
+#[test]
+fn a_crowd_of_any_density_answers_for_every_direction() {
+    let mut random = fastrand::Rng::with_seed(4);
+    for case in 0..1500 {
+        let spread_degrees = 10f64.powf(-7.0 + 7.0 * random.f64());
+        let mut points: Vec<_> = (0..[0, 0, 1, 2, 30][case % 5]).map(|_| random_point(&mut random)).collect();
+        for _ in 0..random.usize(1..3) {
+            let (azimuth, elevation) = (90.0 * f64::from(random.u8(..4)), [0.0, 0.0, 35.0, 90.0][random.usize(..4)]);
+            let is_grid = random.bool();
+            let mut offset = || spread_degrees * if is_grid { f64::from(random.u8(..6)) / 6.0 } else { random.f64() };
+            points.extend((0..32).map(|_| Point::toward(azimuth + offset(), elevation + offset())));
+        }
+        let (map, repeats) = map_directions(points.clone());
+        assert!(repeats < points.len());
+        for &point in &points {
+            // A ring ignores how far a direction lies off it, up to about a degree.
+            let miss = degrees_apart(map.position(map.nearest(point)), point);
+            assert!(miss < 0.02 + spread_degrees, "case {case}: {point:?} is {miss}° from its nearest");
+        }
+        for at in points.iter().copied().chain((0..20).map(|_| random_point(&mut random))) {
+            centre(&*map, at);
+            assert!(map.corners(map.cell(at)).iter().all(|&entry| (entry as usize) < points.len()));
+        }
+    }
+}
+
+#[test]
+fn directions_within_a_ten_thousandth_of_a_degree_are_one() {
+    let points = grid(steps(30.0, 1e-4 / 8.0, 8), steps(10.0, 1e-4 / 4.0, 4));
+    let (map, repeats) = map_directions(points);
+    assert_eq!((repeats, map.around(Point::toward(200.0, -50.0))), (31, only(0)));
 }

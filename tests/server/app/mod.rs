@@ -16,7 +16,7 @@ const RATE: usize = 48_000;
 const BLOCK_FRAMES: usize = 64;
 
 /// Lets a script wait for a render: `~render.(vep, "out.wav", headPath, startSeconds)` gives the cause of failure, or nil.
-const RENDER: &str = r#"~render = { |vep, name, headPath, startSeconds = 0|
+pub const RENDER: &str = r#"~render = { |vep, name, headPath, startSeconds = 0|
     var isDone = false, failure;
     vep.render(~folder +/+ name, headPath, { isDone = true }, { |cause| failure = cause; isDone = true }, 48000, startSeconds);
     ~waitUntil.({ isDone }, "the render");

@@ -9,6 +9,7 @@ mod interpolation;
 pub mod morph;
 pub mod morph_switches;
 mod motion;
+mod readings;
 
 use std::path::{Path, PathBuf};
 

@@ -4,9 +4,12 @@ mod bytes;
 mod container;
 mod decode;
 mod decode_ahead;
+mod distances;
 mod geometry;
+mod groups;
 mod points;
 mod samples;
+mod scene;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
@@ -14,13 +17,15 @@ use std::sync::Arc;
 
 use container::{Container, Variable};
 use decode_ahead::DecodeAhead;
-use geometry::Pick;
+use geometry::Counts;
 use samples::Samples;
+use scene::Pick;
 
-use crate::formats::stored::{Entries, Stored, check_pick};
+use crate::formats::stored::{Entries, Stored, azimuth_sign, check_pick};
 use crate::{Error, Layout, LoadOptions, Resampler, Response, Result, SetKind, SetOptions};
 use vep_samples::refuse;
 use vep_samples::{edit, limits};
+use vep_space::Survey;
 
 /// An entry that takes more decoding than this, about a millisecond's, is decoded ahead of its use.
 const MAX_BYTES_ON_DEMAND: u64 = 160 << 10;
@@ -217,18 +222,19 @@ pub(crate) fn open_set(path: &Path, options: &SetOptions) -> Result<Stored> {
     if options.layout == Some(Layout::Indexed) {
         options.kind = Some(SetKind::Indexed);
     }
-    let (sofa, (picks, mut positions, survey)) = guarded(|| {
+    let mut survey = Survey::default();
+    let (sofa, (picks, mut positions)) = guarded(|| {
         let container = Container::open(path)?;
         let sofa = Sofa::open(&container)?;
         let arranged = if sofa.axes.measurement == 0 {
-            let counts = [sofa.measurements, sofa.receivers, sofa.emitters];
-            geometry::arrange(&container, counts, &options)?
+            let counts = Counts { measurements: sofa.measurements, receivers: sofa.receivers, emitters: sofa.emitters };
+            geometry::arrange(&container, counts, &options, &mut survey)?
         } else {
             geometry::arrange_early(&container, sofa.measurements, &options)?
         };
         Ok((sofa, arranged))
     })?;
-    if options.clockwise == Some(true) {
+    if azimuth_sign(&options, false, &mut survey) < 0.0 {
         positions.mirror();
     }
     let mut selection = Selection::new(sofa, picks)?;

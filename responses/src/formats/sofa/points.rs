@@ -30,15 +30,6 @@ pub(super) fn unit(vector: Vector) -> Option<Vector> {
     (length > 1e-9).then(|| vector.map(|x| x / length))
 }
 
-/// Equal for vectors that differ only by rounding.
-pub(super) fn key(vector: Vector) -> [i64; 3] {
-    vector.map(|x| (x * 1e5).round() as i64)
-}
-
-pub(super) fn direction_key(vector: Vector) -> [i64; 3] {
-    key(unit(vector).unwrap_or(FRONT))
-}
-
 pub(super) fn direction([x, y, z]: Vector) -> Direction {
     // Rounded, so that whole degrees come back whole.
     let degrees = |radians: f64| (radians.to_degrees() * 1e9).round() / 1e9;
@@ -55,10 +46,10 @@ pub(super) fn axes(view: Vector, up: Vector) -> [Vector; 3] {
 
 /// A variable of positions or directions, in either system of coordinates.
 pub(super) struct Points {
-    pub variable: Option<Variable>,
+    variable: Option<Variable>,
     default: Vector,
     /// Radians per unit of angle, if the coordinates are spherical.
-    pub angle_unit: Option<f64>,
+    angle_unit: Option<f64>,
     /// Whether a radius of 0 still means a direction.
     is_direction: bool,
 }
@@ -97,12 +88,28 @@ impl Points {
         })
     }
 
+    pub fn is_spherical(&self) -> bool {
+        self.angle_unit.is_some()
+    }
+
+    /// Whether this row is a direction only, to which [`at`](Self::at) gives a length of 1.
+    pub fn lacks_radius(&self, row: usize, layer: usize) -> bool {
+        let is_zero = |variable: &Variable| variable.at(&[row, 2, layer]) == 0.0;
+        self.is_spherical() && self.is_direction && self.variable.as_ref().is_some_and(is_zero)
+    }
+
     pub fn at(&self, row: usize, layer: usize) -> Vector {
         let Some(variable) = &self.variable else {
             return self.default;
         };
         let [a, b, c] = from_fn(|axis| variable.at(&[row, axis, layer]));
-        let Some(angle_unit) = self.angle_unit else {
+        // Writers leave the up vector at its default in the one system while they set the view in the other.
+        let angle_unit = match self.angle_unit {
+            Some(_) if self.default == UP && (length([a, b, c]) - 1.0).abs() < 0.01 && c > 0.0 => None,
+            None if self.default == UP && [a, b, c] == [0.0, 90.0, 1.0] => Some(1f64.to_radians()),
+            own => own,
+        };
+        let Some(angle_unit) = angle_unit else {
             return [a, b, c];
         };
         let (azimuth, elevation) = (a * angle_unit, b * angle_unit);
