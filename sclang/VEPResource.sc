@@ -136,6 +136,17 @@ VEPResource {
 		^nil
 	}
 
+	prKernelId { |kernel|
+		if(kernel.isNumber) { ^kernel };
+		if(kernel.isKindOf(VEPKernel).not) {
+			Error("%: % is not a VEPKernel or its id".format(this.class.name, kernel)).throw
+		};
+		if(kernel.server !== server) {
+			Error("%: the kernel is on '%', but this is on '%'".format(this.class.name, kernel.server.name, server.name)).throw
+		};
+		^kernel.asControlInput
+	}
+
 	prInfoAt { |key| ^info !? { info[key] } }
 
 	// A reply to `free` may be for the id's last owner, whose description then came just before.

@@ -83,15 +83,6 @@ VEPSet : VEPResource {
 		};
 		^kernels.collect { |kernel, number| [this.prKernelId(kernel), indices[number]] }.flatten(1)
 	}
-
-	prKernelId { |kernel|
-		if(kernel.isNumber) { ^kernel };
-		if(kernel.isKindOf(VEPKernel).not) { Error("VEPSet: % is not a VEPKernel or its id".format(kernel)).throw };
-		if(kernel.server !== server) {
-			Error("VEPSet: the kernel is on '%', but the set on '%'".format(kernel.server.name, server.name)).throw
-		};
-		^kernel.asControlInput
-	}
 }
 
 // A map of a set's directions, as the listener sees them: left is on the left.

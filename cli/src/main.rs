@@ -6,6 +6,7 @@ mod deconvolve;
 mod files;
 mod info;
 mod interrupt;
+mod invert;
 mod keys;
 mod render;
 mod shaping;
@@ -28,6 +29,8 @@ enum Command {
     Sweep(sweep::Arguments),
     /// Turn the recording of a sweep into a response
     Deconvolve(deconvolve::Arguments),
+    /// Make the filter that flattens measurements of headphones or a loudspeaker
+    Invert(invert::Arguments),
     /// Find reverberation times and clarity after ISO 3382, broadband and per octave
     Analyze(analyze::Arguments),
     /// Make binaural sets of loudspeakers in a rectangular room
@@ -43,6 +46,7 @@ fn main() -> ExitCode {
         Command::Render(arguments) => render::run(&arguments),
         Command::Sweep(arguments) => sweep::run(&arguments),
         Command::Deconvolve(arguments) => deconvolve::run(&arguments),
+        Command::Invert(arguments) => invert::run(&arguments),
         Command::Analyze(arguments) => analyze::run(&arguments),
         Command::Simulate(arguments) => simulate::run(&arguments),
     };

@@ -39,6 +39,9 @@ pub struct Shaping {
     /// Multiply the difference between its sides; 0 makes them alike
     #[arg(long, value_name = "FACTOR")]
     width: Option<f64>,
+    /// Keep its magnitude, and bring its energy as early as that allows
+    #[arg(long, alias = "minimumPhase")]
+    minimum_phase: bool,
     /// Bring its energy to 1; or its loudness, peak or spectrum, as in --normalize=loudness
     #[arg(long, value_name = "WHAT", num_args = 0..=1, require_equals = true, default_missing_value = "energy")]
     normalize: Option<String>,
@@ -53,6 +56,6 @@ pub struct Shaping {
 impl Shaping {
     pub fn pairs(&self) -> Vec<Pair<'_>> {
         keys::pairs!(self; stereo, reverse, trim, stretch, reverb_time as "reverbTime", damping, decay, attack,
-            low_cut as "lowCut", high_cut as "highCut", width, normalize, gain, predelay)
+            low_cut as "lowCut", high_cut as "highCut", width, minimum_phase as "minimumPhase", normalize, gain, predelay)
     }
 }

@@ -62,6 +62,15 @@ pub struct Reading {
     /// Among SOFA measurements that share a direction, take this distance
     #[arg(long, value_name = "METRES")]
     distance: Option<f64>,
+    /// Take a set's mean colour out
+    #[arg(long, value_name = "FIELD", value_parser = ["diffuse", "none"])]
+    equalize: Option<String>,
+    /// The sample rate of a text or raw file that has none
+    #[arg(long, alias = "sourceRate", value_name = "HZ")]
+    source_rate: Option<f64>,
+    /// Read the file as raw samples of this kind
+    #[arg(long, value_parser = ["float32", "float64", "int16", "int24", "int32"])]
+    encoding: Option<String>,
     /// Begin at this frame of the response's file
     #[arg(long, value_name = "FRAME")]
     start: Option<f64>,
@@ -232,23 +241,28 @@ impl Reading {
         match self.set_pairs().first() {
             Some((key, _)) if wants_kernel => bail!("--{key} is for a set, but the other flags ask for one response"),
             Some(_) => Ok(true),
+            None if self.encoding.is_some() => Ok(vep_responses::expand_home(path).is_dir()),
             None => Ok(!wants_kernel && (layout.is_some() || vep_responses::holds_set(path)?)),
         }
     }
 
     fn common_pairs(&self) -> Vec<Pair<'_>> {
-        keys::pairs!(self; layout, measurement, decoder, emitter, start, frames, crossfade, channels)
+        keys::pairs!(self; layout, measurement, decoder, emitter, start, frames, crossfade, channels, source_rate as "sourceRate", encoding)
     }
 
     fn set_pairs(&self) -> Vec<Pair<'_>> {
-        keys::pairs!(self; pattern, kind, clockwise, distance, seat, keys, relative)
+        keys::pairs!(self; pattern, kind, clockwise, distance, equalize, seat, keys, relative)
     }
 
     /// Prints the notes of the load.
     pub fn load(&self, path: &Path, shaping: &[Pair], rate: Option<f64>) -> Result<Loaded> {
         let options = load_options(&[&self.common_pairs(), shaping].concat())?;
         let paths: Vec<_> = [path].into_iter().chain(self.file.iter().map(PathBuf::as_path)).collect();
-        let rate = rate.or_else(|| SoundFile::open(path).ok().map(|file| file.sample_rate()));
+        // libsndfile complains aloud of some text and raw files, so only the usual names are worth this short cut.
+        let is_sound = path
+            .extension()
+            .is_some_and(|it| ["wav", "flac", "aif", "aiff"].iter().any(|own| it.eq_ignore_ascii_case(own)));
+        let rate = rate.or_else(|| Some(SoundFile::open(Some(path).filter(|_| is_sound)?).ok()?.sample_rate()));
         let load = |rate| Ok(vep_responses::load_described(&paths, &options, rate)?);
         let loaded = at_rate(rate, load, |loaded| loaded.response.source_rate)?;
         console::print_notes(path, &loaded.findings.notes);

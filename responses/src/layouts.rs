@@ -9,8 +9,9 @@ use vep_space::{DEFAULT_MEMORY_BYTES, Monitor, SetStore};
 
 use crate::formats::detect::{self, Format};
 pub use crate::formats::folder::natural_order;
+use crate::formats::single::Unmarked;
 use crate::formats::stored::Stored;
-use crate::formats::{folder, pybinsim, sofa, ssr};
+use crate::formats::{folder, pybinsim, sofa, ssr, vas_set};
 use crate::options::{Layout, SetOptions};
 use crate::paths;
 pub use crate::set_reader::SetReader;
@@ -28,6 +29,9 @@ pub fn open_store(path: &Path, options: &SetOptions, sample_rate: f64, monitor: 
 /// Opens the set at `path` for a server at `target_rate`.
 pub fn open(path: &Path, options: &SetOptions, target_rate: f64) -> Result<(Description, SetReader)> {
     let path = &paths::source(path)?;
+    let mut options = options.clone();
+    options.target_rate = target_rate;
+    let options = &options;
     open_layout(path, options)
         .and_then(|stored| survey::complete(stored, options))
         .and_then(|stored| SetReader::new(path, stored, options, target_rate))
@@ -44,8 +48,11 @@ fn open_layout(path: &Path, options: &SetOptions) -> Result<Stored> {
     }
     match (options.layout, format) {
         (Some(Layout::Sofa), _) | (None | Some(Layout::Indexed), Format::Sofa) => sofa::open_set(path, options),
-        (Some(Layout::Ssr), _) | (None, Format::Sound) => ssr::open(path, options),
-        (Some(Layout::PyBinSim), _) | (None, Format::OtherText) => pybinsim::open(path, options),
+        (Some(Layout::Ssr), _) => ssr::open(path, options),
+        (None, Format::Sound) if matches!(Unmarked::identify(path)?, Unmarked::Sound(_)) => ssr::open(path, options),
+        (None | Some(Layout::Indexed), Format::Vas { .. }) => vas_set::open(path, options),
+        (None, Format::Sound | Format::Table | Format::Wir) => refuse!("this file of taps is one response, not a set"),
+        (Some(Layout::PyBinSim), _) | (None, Format::PyBinSim) => pybinsim::open(path, options),
         (None, Format::Jconvolver) => refuse!("a jconvolver file is one response, not a set"),
         (None, Format::AmbixPreset) => refuse!("an ambiX preset is a decoder, not a set; read it as a kernel"),
         (Some(_), _) => refuse!("this layout needs a folder, but this is a file"),

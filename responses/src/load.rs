@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
-use crate::formats::detect::{self, Format};
+use crate::formats::detect::Format;
+use crate::formats::single::{Single, SingleReader};
 use crate::formats::{ambix, harmonics, hesuvi, jconvolver, sofa};
 use crate::shape::{select, shape, with_header};
-use crate::{Error, Findings, Layout, LoadOptions, Response, Result, SoundFile};
+use crate::{Error, Findings, Layout, LoadOptions, Response, Result};
 use crate::{limits, paths};
 use vep_samples::edit::cut;
 use vep_samples::refuse;
@@ -21,19 +22,21 @@ pub struct Loaded {
     pub findings: Findings,
 }
 
-/// Loads a sound file, a SOFA measurement, a jconvolver configuration or a HeSuVi file.
+/// Loads a file in any of the formats that docs/files.md lists.
 pub fn load(path: &Path, options: &LoadOptions, target_rate: f64) -> Result<Response> {
     load_files(&[path], options, target_rate)
 }
 
 fn load_any(path: &Path, options: &LoadOptions, target_rate: f64) -> Result<Loaded> {
     let mut findings = Findings::default();
+    let reader = single_reader(options, target_rate);
     let format = match options.layout {
         Some(Layout::Sofa) => Format::Sofa,
         Some(Layout::Jconvolver) => Format::Jconvolver,
-        _ => detect::detect(path)?,
+        _ => reader.format_of(path)?,
     };
-    if format != Format::Sofa && options.measurement.or(options.emitter).is_some_and(|n| n > 0) {
+    let measurement = options.measurement.filter(|_| !matches!(format, Format::Vas { .. }));
+    if format != Format::Sofa && measurement.or(options.emitter).is_some_and(|n| n > 0) {
         refuse!("only a SOFA file has measurements and emitters to choose from");
     }
     let response = match format {
@@ -43,14 +46,17 @@ fn load_any(path: &Path, options: &LoadOptions, target_rate: f64) -> Result<Load
         Format::AmbixPreset => cut_to_range(ambix::read(path, &mut findings)?, options),
         Format::Sofa if options.decoder.is_some() => harmonics::read_sofa(path, options, &mut findings)?,
         Format::Sofa => sofa::read_measurement(path, options)?,
-        Format::Jconvolver => cut_to_range(jconvolver::read(path, target_rate)?, options),
-        // Some sound formats begin with a long header of text.
-        Format::Sound | Format::OtherText => read_sound(path, options)?,
+        Format::Jconvolver => {
+            let default_rate = options.file.source_rate.unwrap_or(target_rate);
+            cut_to_range(jconvolver::read(path, default_rate, &mut findings)?, options)
+        }
+        Format::PyBinSim => refuse!("a pyBinSim list is a set, not one response"),
+        _ => read_range(reader.open(path, format, &mut findings)?, path, options)?,
     };
     finish(response, findings, &with_header(path, options), target_rate)
 }
 
-/// Loads one response from the channels of several sound files, in order. Shorter files are padded.
+/// Loads one response from the channels of several files, in order. Shorter files are padded.
 pub fn load_files(paths: &[impl AsRef<Path>], options: &LoadOptions, target_rate: f64) -> Result<Response> {
     load_described(paths, options, target_rate).map(|loaded| loaded.response)
 }
@@ -65,9 +71,14 @@ pub fn load_described(paths: &[impl AsRef<Path>], options: &LoadOptions, target_
         }
         [first, rest @ ..] => (first.as_ref(), rest),
     };
-    let mut all = read_sound(first, options)?;
+    let (reader, mut findings) = (single_reader(options, target_rate), Findings::default());
+    let mut read = |path: &Path| {
+        let path = &paths::expand_home(path);
+        read_range(reader.open(path, reader.format_of(path)?, &mut findings)?, path, options)
+    };
+    let mut all = read(first)?;
     for path in rest.iter().map(AsRef::as_ref) {
-        let next = read_sound(path, options)?;
+        let next = read(path)?;
         if next.sample_rate != all.sample_rate {
             let (rate, first_rate, first) = (next.sample_rate, all.sample_rate, first.display());
             let cause = format!("its sample rate is {rate} Hz, but {first} has {first_rate} Hz");
@@ -78,7 +89,7 @@ pub fn load_described(paths: &[impl AsRef<Path>], options: &LoadOptions, target_
         all.channels.extend(next.channels);
         limits::check_size(all.channels.len(), frames as u64).map_err(|e| e.in_file(path))?;
     }
-    finish(all, Findings::default(), options, target_rate).map_err(|error| error.in_file(first))
+    finish(all, findings, options, target_rate).map_err(|error| error.in_file(first))
 }
 
 /// Loads from the interleaved samples of a server buffer.
@@ -119,13 +130,16 @@ fn cut_to_range(mut response: Response, options: &LoadOptions) -> Response {
     response
 }
 
-fn read_sound(path: &Path, options: &LoadOptions) -> Result<Response> {
-    let mut file = SoundFile::open(path)?;
-    let channels = file.read(options.start, options.frames)?;
-    if channels[0].is_empty() && options.start == 0 {
+fn single_reader(options: &LoadOptions, target_rate: f64) -> SingleReader {
+    SingleReader { keys: options.file, target_rate, measurement: options.measurement }
+}
+
+fn read_range(file: Single, path: &Path, options: &LoadOptions) -> Result<Response> {
+    let response = file.read(options.start, options.frames)?;
+    if response.frames() == 0 && options.start == 0 {
         return Err(Error::file(path, "the file is empty: it has no frames"));
     }
-    Ok(Response::new(file.sample_rate(), channels))
+    Ok(response)
 }
 
 /// All that follows the cut to START and FRAMES.
@@ -133,6 +147,7 @@ fn finish(mut response: Response, mut findings: Findings, options: &LoadOptions,
     if response.routes.is_some() && !options.channels.is_empty() {
         refuse!("channels cannot be chosen from a response that brings its own routing");
     }
+    options.file.check_used(response.sample_rate, &mut findings);
     response.channels = select(response.channels, &options.channels)?;
     match options.layout {
         Some(Layout::HeSuVi) => response.routes = Some(hesuvi::routes(response.channels.len())?),

@@ -4,6 +4,7 @@ use vep_samples::{ONSET_DB, Pair, Result, Value, refuse};
 use vep_space::SetKind;
 use vep_space::ambisonics::Format;
 
+use crate::formats::taps::FileKeys;
 use crate::room_keys::RoomKeys;
 
 /// How a file or folder is organised, where that cannot be seen.
@@ -102,6 +103,8 @@ pub struct LoadOptions {
     /// What the filters of a ready-made decoder expect.
     pub(crate) decoder: Option<Format>,
     pub(crate) room: RoomKeys,
+    pub(crate) file: FileKeys,
+    pub(crate) minimum_phase: bool,
 }
 
 impl LoadOptions {
@@ -129,6 +132,9 @@ impl LoadOptions {
         "lowCut",
         "highCut",
         "width",
+        "minimumPhase",
+        "sourceRate",
+        "encoding",
     ];
 
     /// From the START, FRAMES and CROSSFADE of a command, which count the file's own frames.
@@ -179,7 +185,8 @@ impl LoadOptions {
             "measurement" => self.measurement = Some(pair.index()?),
             "decoder" => self.decoder = Some(pair.choice(&Format::NAMES)?),
             "emitter" => self.emitter = Some(pair.index()?),
-            _ if self.room.set(pair)? => {}
+            "minimumPhase" => self.minimum_phase = pair.switch()?,
+            _ if self.room.set(pair)? || self.file.set(pair)? => {}
             _ => refuse!("unknown key {key:?}; the keys are {}", Self::KEYS.join(", ")),
         }
         Ok(())
@@ -199,6 +206,9 @@ pub struct SetOptions {
     pub(crate) seat: Option<usize>,
     pub(crate) keys: Option<String>,
     pub(crate) relative: Option<bool>,
+    pub(crate) is_equalized: bool,
+    /// No key, but the rate that the set is being opened for. Files that have none take it.
+    pub(crate) target_rate: f64,
     memory_bytes: Option<usize>,
 }
 
@@ -221,6 +231,9 @@ impl SetOptions {
         "keys",
         "relative",
         "normalize",
+        "equalize",
+        "sourceRate",
+        "encoding",
     ];
 
     /// Takes one `key value` pair.
@@ -229,6 +242,10 @@ impl SetOptions {
         match key {
             "start" | "frames" | "crossfade" | "gain" | "normalize" | "channels" | "emitter" => {
                 self.each.set(key, value)?;
+            }
+            "sourceRate" | "encoding" => self.each.set(key, value)?,
+            "equalize" => {
+                self.is_equalized = pair.switch().or_else(|_| pair.choice(&[("diffuse", true), ("none", false)]))?
             }
             "memory" => {
                 let mebibytes = pair.number(0.0..=1e9, "a size in MiB")?;

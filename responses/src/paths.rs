@@ -35,3 +35,8 @@ pub(crate) fn regular_file(path: &Path) -> Result<Metadata> {
     };
     Err(Error::file(path, cause))
 }
+
+pub(crate) fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    let own = path.extension().unwrap_or_default();
+    extensions.iter().any(|one| own.eq_ignore_ascii_case(one))
+}

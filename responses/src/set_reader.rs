@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
+use crate::equalize::Equalizer;
 use crate::formats::stored::{Entries, Stored};
-use crate::{Error, LoadOptions, Resampler, Result, SetOptions, limits, shape};
+use crate::{Error, Findings, LoadOptions, Resampler, Result, SetOptions, limits, shape};
 use vep_samples::check_finite;
 use vep_samples::edit;
 use vep_samples::refuse;
@@ -29,6 +30,7 @@ pub struct SetReader {
     options: LoadOptions,
     target_rate: f64,
     survey: Survey,
+    equalizer: Option<Equalizer>,
 }
 
 impl SetSource for SetReader {
@@ -66,6 +68,7 @@ impl SetReader {
             options: each.clone(),
             target_rate,
             survey: stored.survey,
+            equalizer: None,
         };
         let channels = match each.channels.len() {
             0 => stored.channels,
@@ -85,12 +88,20 @@ impl SetReader {
             reader.frames = reader.frames.max(frames);
         }
         limits::check_size(channels, reader.frames as u64)?;
-        let description = Description {
+        let mut description = Description {
             positions: stored.positions,
             channels,
             frames: reader.frames,
             source_rate: reader.rates[0].source_rate,
         };
+        let mut findings = Findings::default();
+        each.file.check_used(description.source_rate, &mut findings);
+        if options.is_equalized {
+            let equalizer = Equalizer::diffuse(&reader, &description, target_rate, &mut findings)?;
+            description.frames += equalizer.tail_frames();
+            reader.equalizer = Some(equalizer);
+        }
+        reader.survey.notes.extend(findings.notes);
         Ok((description, reader))
     }
 
@@ -153,8 +164,11 @@ impl SetReader {
                 edit::scale(channel, gain);
             }
             limits::resize(channel, self.frames)?;
+            if let Some(equalizer) = &self.equalizer {
+                *channel = equalizer.apply(channel)?;
+            }
         }
-        if resampler.is_some() || options.gain.is_some() {
+        if resampler.is_some() || self.equalizer.is_some() || options.gain.is_some() {
             check_finite(&channels, 0)?;
         }
         Ok(channels)

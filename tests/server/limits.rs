@@ -53,6 +53,10 @@ fn write_files(folder: &Path) {
     }
     let text_bytes = (limit("A jconvolver file or pyBinSim list") as u64) << 20;
     write_padded(&folder.join("long.conf"), "/convolver/new 1 1 64 64\n".repeat(1000).as_bytes(), text_bytes + 1);
+    let text_bytes = (limit("Taps as text, or a VAS file") as u64) << 20;
+    write_padded(&folder.join("long.txt"), "0.5\n".repeat(20_000).as_bytes(), text_bytes + 1);
+    write_padded(&folder.join("vas.txt"), ("metadata {".to_owned() + &"\n".repeat(5000)).as_bytes(), text_bytes + 1);
+    write_padded(&folder.join("long.raw"), &1f32.to_le_bytes(), 4 * (limit("Frames of a response") as u64 + 1));
 
     let unwritten = |name: &str, shape: &[usize]| SofaFile {
         written: 0,
@@ -104,6 +108,13 @@ fn input_past_each_limit_is_refused_with_that_limit() {
         ("`attack`", vep!("read", 1, one, "attack", 3601)),
         ("`pattern`", vep!("readSet", 1, ".", "pattern", pattern(1025))),
         ("A jconvolver file or pyBinSim list", vep!("read", 1, "long.conf")),
+        ("Taps as text, or a VAS file", vep!("read", 1, "long.txt")),
+        ("Taps as text, or a VAS file", vep!("readSet", 1, "vas.txt")),
+        ("Frames of a response", vep!("read", 1, "long.raw")),
+        (
+            "Frames for `minimumPhase`, `invert` and `equalize`",
+            vep!("read", 1, "long/0.wav", 0, (1 << 22) + 1, "minimumPhase", 1),
+        ),
         ("A SOFA variable other than `Data.IR`", vep!("readSet", 1, "delays.sofa")),
         ("Files in a folder for `list`", vep!("list", "crowded")),
         ("`duration` or `gap` of a sweep", vep!("sweep", -1, "duration", 601)),

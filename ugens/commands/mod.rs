@@ -8,6 +8,7 @@ mod describe;
 mod free;
 mod from_buffer;
 mod generate;
+mod invert;
 mod list;
 mod make_set;
 mod positions;
@@ -52,6 +53,7 @@ const COMMANDS: &[(&str, Run)] = &[
     ("write", Run::WithId(write::run)),
     ("sweep", Run::Plain(sweep::run)),
     ("deconvolve", Run::WithId(deconvolve::run)),
+    ("invert", Run::WithId(invert::run)),
     ("analyze", Run::WithId(analyze::run)),
     ("decayCurve", Run::WithId(decay_curve::run)),
     ("list", Run::Plain(list::run)),

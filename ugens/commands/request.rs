@@ -64,6 +64,11 @@ impl<'a> Request<'a> {
         })
     }
 
+    /// Whether a number comes next, other than the nil that `is_at_end` allows.
+    pub fn is_at_number(&self) -> bool {
+        !self.is_at_end() && matches!(self.arguments.front(), Some(Argument::Number(_)))
+    }
+
     /// Takes the next argument if it is a number.
     pub fn optional_number(&mut self) -> Option<f64> {
         let &Argument::Number(number) = self.arguments.front()? else { return None };

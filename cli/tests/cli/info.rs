@@ -80,7 +80,7 @@ fn the_reference_has_every_flag_of_the_help() {
         .skip(1)
         .map_while(|line| line.split_whitespace().next());
     let commands: Vec<_> = commands.filter(|command| *command != "help").collect();
-    assert_eq!(commands.len(), 6);
+    assert_eq!(commands.len(), 7);
     for command in commands {
         let help = shell.run(&format!("{command} --help")).results;
         let words = help.split(|c: char| !c.is_ascii_alphabetic() && c != '-');

@@ -5,6 +5,7 @@ mod analyze;
 mod failures;
 mod info;
 mod measure;
+mod other_programs;
 mod render;
 mod rooms;
 mod simulate;

@@ -5,15 +5,20 @@ use std::path::{Path, PathBuf};
 
 use arrayvec::ArrayVec;
 
+use super::detect::is_sound;
+use super::single::{Single, SingleReader};
 use super::stored::{Entries, Stored};
+use super::taps::raw;
 use crate::stamp::Stamp;
-use crate::{Error, Response, Result, SetKind, SoundFile, limits};
+use crate::{Error, Findings, Note, Response, Result, SetKind, SetOptions, SoundFile, limits, paths};
 use vep_samples::pad_to_longest;
 use vep_samples::refuse;
-use vep_space::Positions;
+use vep_space::{Positions, Survey};
 
 /// Up to this many files, every header is read. Beyond, one stands for all files of its size.
 const MAX_FILES_ALL_PROBED: usize = 1024;
+/// About the files of one set, most of which have the same to tell.
+const MAX_NOTES: usize = 8;
 
 /// How the files of an entry make one response.
 #[derive(Clone, Copy, PartialEq)]
@@ -43,6 +48,7 @@ pub(super) struct Files {
     combine: Combine,
     /// In an indexed set, a mono file plays on this many channels.
     spread_mono: usize,
+    reader: SingleReader,
 }
 
 /// What the header of a file says, and for how many files it stands.
@@ -55,8 +61,9 @@ struct Probe {
 }
 
 impl Files {
-    pub fn new(folder: &Path, combine: Combine) -> Self {
-        Self { folder: folder.to_owned(), parts: Vec::new(), entries: Vec::new(), combine, spread_mono: 1 }
+    pub fn new(folder: &Path, combine: Combine, options: &SetOptions) -> Self {
+        let reader = SingleReader { keys: options.each.file, target_rate: options.target_rate, measurement: None };
+        Self { folder: folder.to_owned(), parts: Vec::new(), entries: Vec::new(), combine, spread_mono: 1, reader }
     }
 
     /// Notes the file as it is now. `name` is relative to the folder, or absolute.
@@ -70,30 +77,42 @@ impl Files {
         self.folder.join(&self.parts[part].name)
     }
 
-    fn probe(&self, part: usize) -> Result<Probe> {
-        let mut file = SoundFile::open(&self.path(part))?;
-        let frames = file.count_frames()?;
-        limits::check_sample_rate(file.sample_rate())?;
-        limits::check_size(file.channels(), frames)?;
+    fn open(&self, path: &Path, findings: &mut Findings) -> Result<Single> {
+        // A head that turns cannot wait for each sound to be opened twice.
+        if is_sound(path) && !paths::has_extension(path, &["wir"]) {
+            return SoundFile::open(path).map(Single::Sound);
+        }
+        self.reader.open(path, self.reader.format_of(path)?, findings)
+    }
+
+    fn probe(&self, part: usize, findings: &mut Findings) -> Result<Probe> {
+        let (sample_rate, channels, frames) = self.open(&self.path(part), findings)?.shape()?;
+        limits::check_sample_rate(sample_rate)?;
+        limits::check_size(channels, frames)?;
         crate::shape::check_not_empty(frames as usize, &Default::default())?;
-        Ok(Probe { part, channels: file.channels(), sample_rate: file.sample_rate(), frames, files: 1 })
+        Ok(Probe { part, channels, sample_rate, frames, files: 1 })
     }
 
     /// Files that cannot be read are passed over here; each is reported when it is wanted.
-    fn probe_all(&self) -> Result<Vec<Probe>> {
+    fn probe_all(&self, notes: &mut Vec<Note>) -> Result<Vec<Probe>> {
         let mut probes: Vec<Probe> = Vec::new();
         let mut probe_of_size: HashMap<u64, usize> = HashMap::new();
         let mut first_error = None;
-        for (part, Part { stamp, .. }) in self.parts.iter().enumerate() {
+        for (part, Part { stamp, name }) in self.parts.iter().enumerate() {
             let bytes = stamp.map_or(0, |stamp| stamp.bytes);
+            // The size of a text does not tell its length.
             if self.parts.len() > MAX_FILES_ALL_PROBED
+                && (is_sound(name) || raw::is_named_so(name))
                 && let Some(&known) = probe_of_size.get(&bytes)
             {
                 probes[known].files += 1;
                 continue;
             }
-            match self.probe(part) {
+            let mut findings = Findings::default();
+            match self.probe(part, &mut findings) {
                 Ok(probe) => {
+                    let news: Vec<_> = findings.notes.into_iter().filter(|note| !notes.contains(note)).collect();
+                    notes.extend(news.into_iter().take(MAX_NOTES.saturating_sub(notes.len())));
                     probe_of_size.insert(bytes, probes.len());
                     probes.push(probe);
                 }
@@ -106,8 +125,10 @@ impl Files {
         }
     }
 
-    pub fn into_stored(mut self, positions: Positions) -> Result<Stored> {
-        let mut probes = self.probe_all()?;
+    pub fn into_stored(mut self, positions: Positions, mut survey: Survey) -> Result<Stored> {
+        let mut notes = Vec::new();
+        let mut probes = self.probe_all(&mut notes)?;
+        survey.notes.extend(notes);
         let mut channels = commonest(&probes, |probe| probe.channels);
         if positions.kind() == SetKind::Indexed && self.combine == Combine::Sum {
             let widest = probes.iter().max_by_key(|probe| probe.channels).unwrap_or(&probes[0]);
@@ -133,16 +154,16 @@ impl Files {
         }
         self.parts.shrink_to_fit();
         self.entries.shrink_to_fit();
-        Ok(Stored { positions, channels, lengths, entries: Box::new(self), survey: Default::default() })
+        Ok(Stored { positions, channels, lengths, entries: Box::new(self), survey })
     }
 
     fn read_part(&self, part: usize, start: u64, frames: u64) -> Result<Response> {
         let path = self.path(part);
-        let read = SoundFile::open(&path).and_then(|mut file| {
-            if file.frames() == Some(0) {
+        let read = self.open(&path, &mut Findings::default()).and_then(|file| {
+            if matches!(&file, Single::Sound(file) if file.frames() == Some(0)) {
                 return Err(Error::file(&path, "the file is empty: it has no frames"));
             }
-            Ok(Response::new(file.sample_rate(), file.read(start, Some(frames))?))
+            file.read(start, Some(frames))
         });
         let stamp = self.parts[part].stamp;
         Stamp::check(stamp, path.metadata(), &path).map_err(|error| match stamp.and(highest_gone(&path)) {

@@ -4,9 +4,10 @@ use std::cmp::Ordering;
 use std::path::{Path, PathBuf};
 
 use super::choice::{Place, Together, choose};
+use super::detect::is_sound;
 use super::files::{Combine, EntryFiles, Files};
 use super::names::{listen_distance_metres, recognise};
-use super::pattern::{Fields, Pattern, is_sound};
+use super::pattern::{Fields, Pattern};
 use super::stored::{Stored, azimuth_sign};
 use crate::{Error, Layout, Result, SetKind, SetOptions, limits};
 use vep_samples::refuse;
@@ -140,7 +141,7 @@ fn arrange(
 ) -> Result<Stored> {
     let is_indexed = pattern.kind.is_none_or(|kind| kind == SetKind::Indexed) || options.kind == Some(SetKind::Indexed);
     let combine = if pattern.has_ears() { Combine::SideBySide } else { Combine::Sum };
-    let mut files = Files::new(folder, combine);
+    let mut files = Files::new(folder, combine, options);
     let mut places = Vec::new();
     for group in named.chunk_by_mut(|(a, _), (b, _)| a.place() == b.place()) {
         if pattern.has_ears() && group.len() == 1 {
@@ -177,7 +178,7 @@ fn arrange(
         }
         _ => Positions::from_sources(options.kind, places.iter().map(direction).collect()),
     };
-    Ok(Stored { survey, ..files.into_stored(positions)? })
+    files.into_stored(positions, survey)
 }
 
 /// As a file manager sorts: "hall 2" before "Hall 10", and "hall" before both.

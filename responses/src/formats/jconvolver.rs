@@ -1,12 +1,14 @@
-//! jconvolver's configuration files: a matrix of responses, built up line by line.
+//! The configuration files of jconvolver and of mcfx_convolver: a matrix of responses, built up line by line.
+//!
+//! mcfx needs no `/convolver/new`, and knows no maximum length. It adds `/impulse/packedmatrix`.
 
 use std::collections::BTreeMap;
 use std::f64::consts::PI;
 use std::path::{Path, PathBuf};
 
 use crate::formats::text::{self, Line};
-use crate::{Error, Response, Result, Route, SoundFile, limits};
-use vep_samples::{check_finite, pad_to_longest};
+use crate::{Error, Findings, Response, Result, Route, SoundFile, limits};
+use vep_samples::{check_finite, pad_to_longest, refuse};
 
 /// An input and an output, counted from 0.
 type Cell = (usize, usize);
@@ -17,31 +19,65 @@ enum Content {
     Copy(Cell),
 }
 
+#[derive(Default)]
 struct Matrix {
     inputs: usize,
     outputs: usize,
     max_frames: usize,
     cells: BTreeMap<Cell, Content>,
-    /// The longest cell so far.
+    /// The cells that are no copies, and the longest of them so far.
+    channels: usize,
     frames: usize,
+    /// Whether the maximum length has cut anything off.
+    is_cut: bool,
     /// Of the first sound file; delays count its frames.
     sample_rate: Option<f64>,
+    /// Line after line takes one channel from the same file.
+    last_sound: Option<Sound>,
 }
 
-/// A configuration that reads no sound has no rate of its own, and takes `target_rate`.
-pub(crate) fn read(path: &Path, target_rate: f64) -> Result<Response> {
+/// A part of a sound file.
+struct Sound {
+    path: PathBuf,
+    range: (u64, u64),
+    channels: Vec<Vec<f32>>,
+}
+
+/// Whether jconvolver could not read it, and mcfx could.
+fn is_mcfx(path: &Path, text: &str) -> bool {
+    let mut has_sizes = false;
+    for mut line in text::lines(path, text) {
+        match line.word() {
+            "/impulse/packedmatrix" => return true,
+            // Inputs and outputs, and then a partition size.
+            "/convolver/new" => {
+                has_sizes |= line.rest().split('#').next().is_some_and(|sizes| sizes.split_whitespace().count() > 2)
+            }
+            _ => {}
+        }
+    }
+    !has_sizes
+}
+
+/// A configuration that reads no sound has no rate of its own, and takes `default_rate`.
+pub(crate) fn read(path: &Path, default_rate: f64, findings: &mut Findings) -> Result<Response> {
     let text = text::read_text(path)?;
     let home = path.parent().unwrap_or(Path::new(""));
     let mut folder = home.to_owned();
-    let mut matrix: Option<Matrix> = None;
+    let is_mcfx = is_mcfx(path, &text);
+    let mut matrix = is_mcfx.then(|| Matrix::of_size(limits::MAX_CHANNELS, limits::MAX_CHANNELS, usize::MAX));
     for mut line in text::lines(path, &text) {
         match (line.word(), &mut matrix) {
+            ("/cd", _) if line.is_done() => folder = home.to_owned(),
+            ("/cd", _) if is_mcfx => folder = text::locate(&[home], &line.paths()?),
+            ("/convolver/new", _) if is_mcfx => {}
             ("/cd", _) => folder = text::locate(&[&folder, home], &line.paths()?),
             ("/jack/client" | "/jack/server" | "/input/name" | "/output/name", _) => {}
             ("/convolver/new", None) => matrix = Some(Matrix::new(line)?),
             ("/convolver/new", Some(_)) => return Err(line.error("a second /convolver/new")),
             // Shared files seldom have their `/cd` put right, but their sounds lie beside them.
             ("/impulse/read", Some(matrix)) => matrix.read(line, &[&folder, home])?,
+            ("/impulse/packedmatrix", Some(matrix)) => matrix.packed(line, &[&folder, home])?,
             ("/impulse/dirac", Some(matrix)) => matrix.dirac(line)?,
             ("/impulse/hilbert", Some(matrix)) => matrix.hilbert(line)?,
             ("/impulse/copy", Some(matrix)) => matrix.copy(line)?,
@@ -50,12 +86,19 @@ pub(crate) fn read(path: &Path, target_rate: f64) -> Result<Response> {
             }
             (command, _) => {
                 let command = text::quoted(command);
-                return Err(line.error(format_args!("unknown jconvolver command {command}")));
+                let program = if is_mcfx { "jconvolver or mcfx" } else { "jconvolver" };
+                return Err(line.error(format_args!("unknown {program} command {command}")));
             }
         }
     }
     let matrix = matrix.ok_or_else(|| Error::file(path, "it has no /convolver/new line"))?;
-    matrix.into_response(target_rate)
+    if is_mcfx {
+        findings.fact("format", "mcfx");
+    }
+    if matrix.is_cut {
+        findings.remark(format_args!("its responses are cut to its maximum length of {} frames", matrix.max_frames));
+    }
+    matrix.into_response(default_rate)
 }
 
 impl Matrix {
@@ -65,7 +108,11 @@ impl Matrix {
         line.count("partition size")?;
         let max_frames = line.count("maximum length")?;
         limits::check_size(inputs.max(outputs), 0).map_err(|error| line.error(error))?;
-        Ok(Self { inputs, outputs, max_frames, cells: BTreeMap::new(), frames: 0, sample_rate: None })
+        Ok(Self::of_size(inputs, outputs, max_frames))
+    }
+
+    fn of_size(inputs: usize, outputs: usize, max_frames: usize) -> Self {
+        Self { inputs, outputs, max_frames, ..Self::default() }
     }
 
     fn cell(&self, line: &mut Line) -> Result<Cell> {
@@ -79,23 +126,22 @@ impl Matrix {
     /// Adds `taps` to a cell, as far as the maximum length allows.
     fn add(&mut self, line: Line, cell: Cell, gain: f64, delay: usize, taps: &[f32]) -> Result<()> {
         let end = (delay + taps.len()).min(self.max_frames);
+        self.is_cut |= !taps.is_empty() && end < delay + taps.len();
         if end <= delay {
             return Ok(());
         }
         self.frames = self.frames.max(end);
+        self.channels += usize::from(!self.cells.contains_key(&cell));
+        limits::check_size(self.channels, self.frames as u64).map_err(|error| line.error(error))?;
         let content = self.cells.entry(cell).or_insert(Content::Taps(Vec::new()));
         let Content::Taps(sum) = content else {
             return Err(line.error("this input and output hold a copy, which cannot be added to"));
         };
-        limits::check_size(1, end as u64)
-            .and_then(|()| limits::resize(sum, end.max(sum.len())))
-            .map_err(|error| line.error(error))?;
+        limits::resize(sum, end.max(sum.len())).map_err(|error| line.error(error))?;
         for (sum, tap) in sum[delay..].iter_mut().zip(taps) {
             *sum += gain as f32 * tap;
         }
-        let has_taps = |content: &&Content| matches!(content, Content::Taps(_));
-        let channels = self.cells.values().filter(has_taps).count();
-        limits::check_size(channels, self.frames as u64).map_err(|error| line.error(error))
+        Ok(())
     }
 
     fn read(&mut self, mut line: Line, folders: &[&Path]) -> Result<()> {
@@ -103,33 +149,68 @@ impl Matrix {
         let (gain, delay) = (line.number("gain")?, line.count("delay")?);
         let (offset, length) = (line.count("offset")?, line.count("length")?);
         let channel = line.count("channel")?;
+        // One frame more than there is room for shows that the rest is cut off.
+        let room = self.max_frames.saturating_sub(delay).saturating_add(1);
+        let frames = if length == 0 { room } else { length.min(room) };
+        let sound = self.sound(line, folders, (offset as u64, frames as u64))?;
+        let Some(taps) = channel.checked_sub(1).and_then(|number| sound.channels.get(number)) else {
+            let cause = format!("channel {channel} is not from 1 to {}", sound.channels.len());
+            return Err(line.error(Error::file(&sound.path, cause)));
+        };
+        self.add(line, cell, gain, delay, taps)?;
+        self.last_sound = Some(sound);
+        Ok(())
+    }
+
+    /// Each channel of the sound is an output, and holds the responses to the inputs one after another.
+    fn packed(&mut self, mut line: Line, folders: &[&Path]) -> Result<()> {
+        let inputs = line.count("number of inputs")?;
+        let (gain, delay) = (line.number("gain")?, line.count("delay")?);
+        let (offset, length) = (line.count("offset")?, line.count("length")?);
+        let sound = self.sound(line, folders, (0, u64::MAX))?;
+        let (all, fail) = (sound.channels[0].len(), |cause| Err(line.error(Error::file(&sound.path, cause))));
+        if all == 0 || !all.is_multiple_of(inputs) {
+            return fail(format!("its {all} frames do not divide into the responses to {inputs} inputs"));
+        }
+        let each = all / inputs;
+        if offset >= each {
+            return fail(format!("offset {offset} is past the {each} frames of each response"));
+        }
+        let end = if length == 0 { each } else { each.min(offset + length) };
+        for (output, channel) in sound.channels.iter().enumerate() {
+            for (input, taps) in channel.chunks(each).enumerate() {
+                self.add(line, (input, output), gain, delay, &taps[offset..end])?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The start and the frames that `range` gives of the file that the rest of the line names.
+    fn sound(&mut self, line: Line, folders: &[&Path], range: (u64, u64)) -> Result<Sound> {
         let mut names = line.paths()?;
         // jconvolver ignores whatever follows the name.
         names.push(PathBuf::from({ line }.word()));
         let path = text::locate(folders, &names);
-        let room = self.max_frames.saturating_sub(delay);
-        let frames = if length == 0 { room } else { length.min(room) };
-        let taps = self.read_channel(&path, channel, offset as u64, frames as u64);
-        let taps = taps.map_err(|error| line.error(error.in_file(&path)))?;
-        self.add(line, cell, gain, delay, &taps)
+        if let Some(sound) = self.last_sound.take().filter(|last| (&last.path, last.range) == (&path, range)) {
+            return Ok(sound);
+        }
+        let channels = self.read_range(&path, range).map_err(|error| line.error(error.in_file(&path)))?;
+        Ok(Sound { path, range, channels })
     }
 
-    fn read_channel(&mut self, path: &Path, channel: usize, start: u64, frames: u64) -> Result<Vec<f32>> {
+    fn read_range(&mut self, path: &Path, (start, frames): (u64, u64)) -> Result<Vec<Vec<f32>>> {
         let mut file = SoundFile::open(path)?;
-        let (count, rate) = (file.channels(), file.sample_rate());
+        let rate = file.sample_rate();
         let first_rate = *self.sample_rate.get_or_insert(rate);
-        let cause = if !(1..=count).contains(&channel) {
-            format!("channel {channel} is not from 1 to {count}")
-        } else if rate != first_rate {
-            format!("its sample rate is {rate} Hz, but the sounds before it have {first_rate} Hz")
-        } else if file.frames().is_some_and(|all| start > all) {
-            format!("offset {start} is past the last frame")
-        } else {
-            let mut channels = file.read(start, Some(frames))?;
-            check_finite(&channels, start)?;
-            return Ok(channels.swap_remove(channel - 1));
-        };
-        Err(Error::file(path, cause))
+        if rate != first_rate {
+            refuse!("its sample rate is {rate} Hz, but the sounds before it have {first_rate} Hz");
+        }
+        if file.frames().is_some_and(|all| start > all) {
+            refuse!("offset {start} is past the last frame");
+        }
+        let channels = file.read(start, Some(frames))?;
+        check_finite(&channels, start)?;
+        Ok(channels)
     }
 
     fn dirac(&mut self, mut line: Line) -> Result<()> {
@@ -179,7 +260,7 @@ impl Matrix {
         Ok(())
     }
 
-    fn into_response(self, target_rate: f64) -> Result<Response> {
+    fn into_response(self, default_rate: f64) -> Result<Response> {
         let mut channels = Vec::new();
         let mut channel_of = BTreeMap::new();
         let mut originals = Vec::new();
@@ -195,7 +276,7 @@ impl Matrix {
         }
         pad_to_longest(&mut channels)?;
         let route = |((input, output), original): (Cell, Cell)| Route { input, output, channel: channel_of[&original] };
-        let mut response = Response::new(self.sample_rate.unwrap_or(target_rate), channels);
+        let mut response = Response::new(self.sample_rate.unwrap_or(default_rate), channels);
         response.routes = Some(originals.into_iter().map(route).collect());
         Ok(response)
     }

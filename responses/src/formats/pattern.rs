@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::detect::has_extension;
+use super::detect::is_sound;
 use crate::{Result, SetKind};
 use vep_samples::refuse;
 
@@ -36,10 +36,6 @@ const PLACEHOLDERS: [(&str, Token, Option<SetKind>); 8] = [
 ];
 const EARS: [(&str, u8); 4] = [("left", 0), ("right", 1), ("l", 0), ("r", 1)];
 const MAX_BYTES: usize = 1024;
-const SOUND_EXTENSIONS: &[&str] = &[
-    "wav", "wave", "flac", "aif", "aiff", "aifc", "caf", "w64", "rf64", "bwf", "amb", "wavex", "ogg", "oga", "opus",
-    "mp3", "au", "snd", "sf", "ircam", "nist", "voc", "paf", "sd2",
-];
 
 /// What a name says. What the pattern leaves out is 0.
 #[derive(Clone, Copy, Default, PartialEq, Debug)]
@@ -125,10 +121,6 @@ impl Pattern {
         let mut search = Search { tokens: &self.tokens, name, fields: Fields::default(), dead_ends: Vec::new() };
         search.matches(0, 0).then_some(search.fields)
     }
-}
-
-pub(super) fn is_sound(name: &Path) -> bool {
-    has_extension(name, SOUND_EXTENSIONS)
 }
 
 struct Search<'a> {

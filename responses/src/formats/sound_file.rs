@@ -95,6 +95,11 @@ impl SoundFile {
         OBSERVER.get_or_init(|| observer);
     }
 
+    /// For a file of taps that another reader has opened.
+    pub(crate) fn tell_observer(path: &Path) {
+        OBSERVER.get().inspect(|observer| observer(path));
+    }
+
     /// Reads the header.
     pub fn open(path: &Path) -> Result<Self> {
         // libsndfile keeps the cause of a failed open in a global.
@@ -102,7 +107,7 @@ impl SoundFile {
 
         let path = paths::expand_home(path);
         paths::regular_file(&path)?;
-        OBSERVER.get().inspect(|observer| observer(&path));
+        Self::tell_observer(&path);
         // A bare "-" would mean standard input.
         let literal = Path::new(".").join(&path);
         let mut info = Info::default();

@@ -63,8 +63,16 @@ fn from_windows_1252(byte: u8) -> char {
 
 /// The lines that are neither blank nor comments.
 pub(crate) fn lines<'a>(path: &'a Path, text: &'a str) -> impl Iterator<Item = Line<'a>> {
-    let lines = (1..).zip(text.lines()).map(move |(number, line)| Line::new(path, number, line));
-    lines.filter(|line| !line.is_done())
+    all_lines(path, text).filter(|line| !line.is_done())
+}
+
+pub(crate) fn all_lines<'a>(path: &'a Path, text: &'a str) -> impl Iterator<Item = Line<'a>> + Clone {
+    (1..).zip(text.lines()).map(move |(number, line)| Line::new(path, number, line))
+}
+
+/// A word as a number, in which a comma is decimal.
+pub(crate) fn number(word: &str) -> Option<f64> {
+    word.parse().or_else(|_| word.replace(',', ".").replace('\u{2212}', "-").parse()).ok()
 }
 
 /// One line of a configuration file or list, consumed word by word.
@@ -90,6 +98,11 @@ impl<'a> Line<'a> {
         Error::Line { path: self.path.to_owned(), line: self.number, cause: cause.to_string() }
     }
 
+    /// What is not yet consumed.
+    pub fn rest(&self) -> &'a str {
+        self.rest
+    }
+
     pub fn is_done(&self) -> bool {
         self.rest.is_empty() || self.rest.starts_with('#')
     }
@@ -104,9 +117,7 @@ impl<'a> Line<'a> {
     /// Takes the next word if it is a finite number. Spaces part the words, so a comma is decimal.
     pub fn try_number(&mut self) -> Option<f64> {
         let mut after = *self;
-        let word = after.word();
-        let respelt = || word.replace(',', ".").replace('\u{2212}', "-").parse();
-        let number: f64 = word.parse().or_else(|_| respelt()).ok()?;
+        let number = number(after.word())?;
         number.is_finite().then(|| {
             *self = after;
             number

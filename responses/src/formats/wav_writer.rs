@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use crate::formats::detect::has_extension;
 use crate::formats::sound_file::MAX_FILE_CHANNELS;
+use crate::paths::has_extension;
 use crate::{Draft, Error, Response, Result};
 
 const HEADER_BYTES: u64 = 94;

@@ -14,6 +14,7 @@ pub use level::loudness_db;
 pub(crate) use set_level::Levelled;
 pub use set_level::{check_set_keys, set_loudness_db};
 pub use stereo::for_one_input;
+use vep_acoustics::equalize::minimum_phase;
 use vep_acoustics::room::{Retiming, retime};
 
 use crate::{Findings, LoadOptions, Resampler, Response, Result, limits};
@@ -44,6 +45,11 @@ pub(crate) fn shape(
     resample(&mut response, options, target_rate)?;
     change_decay(&mut response, options)?;
     tone::apply(&mut response, options, findings)?;
+    if options.minimum_phase {
+        minimum_phase(&mut response.channels)?;
+        // The magnitude of a reversed response is the same, so the reversal has just been undone.
+        reverse(&mut response, options);
+    }
     level::check_gain(options, findings);
     let power = options.normalize.map_or(Ok(1.0), |level| Gauge::new(level, target_rate).power(&response))?;
     let factor = options.gain.unwrap_or(1.0) / level::divisor(power);

@@ -105,6 +105,45 @@ fn ambix_presets() {
 }
 
 #[test]
+fn mcfx_files_and_taps_as_text() {
+    let folder = folder_with(&["a.wav"]);
+    let path = folder.path().join("filter.txt");
+    for seeds in [
+        vec!["/cd \n/impulse/packedmatrix 4 1.0 3 2 5 a.wav\n/impulse/read 5 1 1 0 0 0 2 a.wav\n".into()],
+        vec![
+            "title\n0,5\n-1,25e-3\n1\n".into(),
+            "; Sample Rate 48000\n0 1 0.5\n2.08333e-5 0 -1\n4.16667e-5 0.25 0\n".into(),
+        ],
+        vec![crate::taps::REW.into()],
+        vec![
+            crate::vas::ring().into_bytes(),
+            crate::vas::vas(2, "single", "0\n1.0\n0.5\n", "0, 1.0, 0.5,").into_bytes(),
+        ],
+    ] {
+        fuzz(&seeds, mutate_text, |bytes| {
+            fs::write(&path, bytes).unwrap();
+            let _most_are_no_set = read_set(&path, &SetOptions::default());
+            load(&path, "").map(|response| assert_finite(&response.channels))
+        });
+    }
+}
+
+#[test]
+fn waves_and_raw_files() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, taps) = (folder.path().join("filter.raw"), noise(1, 12));
+    let seeds = [crate::taps::wir(48_000, 2, &taps, true), crate::taps::floats(&taps)];
+    fuzz(
+        &seeds,
+        |random, bytes| mutate_binary(random, bytes),
+        |bytes| {
+            fs::write(&path, bytes).unwrap();
+            load(&path, "").map(|response| assert_finite(&response.channels))
+        },
+    );
+}
+
+#[test]
 fn pybinsim_lists() {
     let folder = folder_with(&["a.wav", "b.wav"]);
     let path = folder.path().join("list.txt");

@@ -2,10 +2,12 @@
 
 mod analysis;
 mod decoders;
+mod equalizing;
 mod folders;
 mod fuzz;
 mod jconvolver;
 mod lists;
+mod mcfx;
 mod measuring;
 mod properties;
 mod reach;
@@ -16,3 +18,5 @@ mod sofa;
 mod sofa_faults;
 mod sound_files;
 mod support;
+mod taps;
+mod vas;

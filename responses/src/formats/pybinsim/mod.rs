@@ -61,7 +61,7 @@ fn open_list(path: &Path, text: &str, options: &SetOptions) -> Result<Stored> {
     let finder = Finder::new(folders(&absolute), &main[chosen[0]], &mut survey)?;
     let later_parts: Vec<_> = parts.map(|([name, _], rows)| LaterPart::new(name, rows, main, &keys)).collect();
     later_parts.iter().for_each(|part| part.report(&chosen, &mut survey));
-    let mut files = Files::new(Path::new(""), Combine::Sum);
+    let mut files = Files::new(Path::new(""), Combine::Sum, options);
     for &number in &chosen {
         let mut entry = EntryFiles::default();
         for row in std::iter::once(&main[number]).chain(later_parts.iter().filter_map(|part| part.row_for(number))) {
@@ -82,7 +82,7 @@ fn open_list(path: &Path, text: &str, options: &SetOptions) -> Result<Stored> {
         }
     };
     let positions = Positions::of_kind(kind, chosen.iter().map(direction).collect());
-    Ok(Stored { survey, ..files.into_stored(positions)? })
+    files.into_stored(positions, survey)
 }
 
 /// The numbers of the rows that make the set.

@@ -57,6 +57,7 @@ fn add_commands(record: &mut Record) {
     server.ask(msg!("/b_allocRead", 7, "hall.wav"));
     server.ask(msg!("/b_alloc", 8, 50, 2));
     server.ask(msg!("/b_alloc", 9, 28_800));
+    server.ask(vep!("read", 11, "hall.wav"));
     let mut ask = |command: OscMessage| server.ask(command).remove(0).args.remove(0).string().unwrap();
 
     // A refusal ends with the words that would have done.
@@ -68,6 +69,7 @@ fn add_commands(record: &mut Record) {
         ("keys of readSet", vep!("readSet", 1, "ssr.wav", "?", 0), "the keys are "),
         ("keys of sweep", vep!("sweep", -1, "?", 0), "the keys are "),
         ("keys of deconvolve", vep!("deconvolve", 1, 7, 7, "?", 0), "the keys are "),
+        ("keys of invert", vep!("invert", 1, 11, "?", 0), "the keys are "),
         ("kinds of sweep", vep!("sweep", -1, "kind", "?"), "one of "),
         ("layouts of read", vep!("read", 1, "hall.wav", "layout", "?"), "one of "),
         ("layouts of readSet", vep!("readSet", 1, "ssr.wav", "layout", "?"), "one of "),
@@ -96,6 +98,7 @@ fn add_commands(record: &mut Record) {
         ("sweep BUFNUM", vep!("sweep", 9, "duration", 0.5, "gap", 0.1), " frames=28800"),
         ("deconvolve ID RECORDING SWEEP", vep!("deconvolve", 5, 9, 9), " repeats=1 "),
         ("read ID PATH", vep!("read", 6, "room.wav"), ""),
+        ("invert ID KERNEL_ID KERNEL_ID", vep!("invert", 12, 1, 11), " takes=2 "),
         ("analyze ID CHANNEL", vep!("analyze", 6, 1), " channel=1 "),
         ("decayCurve ID BUFNUM CHANNEL OCTAVE", vep!("decayCurve", 6, 8, 1, 1000), " frames=50"),
         ("query ID of a kernel", vep!("query", 1), ""),
