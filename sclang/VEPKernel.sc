@@ -6,6 +6,10 @@ VEPKernel : VEPResource {
 		^this.new(server, id).read(path, startFrame, numFrames, action, onError, options)
 	}
 
+	*generate { |server, seconds = 2, action, onError, options, id|
+		^this.new(server, id).generate(seconds, action, onError, options)
+	}
+
 	*fromBuffer { |server, buffer, startFrame = 0, numFrames = -1, action, onError, options, id|
 		if(server.isKindOf(Buffer)) { Error("VEPKernel.fromBuffer takes the server first, and then the buffer").throw };
 		server = server ?? { if(buffer.isKindOf(Buffer)) { buffer.server } };
@@ -45,6 +49,14 @@ VEPKernel : VEPResource {
 		^this.prLoadMsg(\read, this.prReadArgs(path, startFrame, numFrames, options), completionMessage)
 	}
 
+	generate { |seconds = 2, action, onError, options|
+		this.prLoad(\generate, this.prGenerateArgs(seconds, options), action, onError)
+	}
+
+	generateMsg { |seconds = 2, completionMessage, options|
+		^this.prLoadMsg(\generate, this.prGenerateArgs(seconds, options), completionMessage)
+	}
+
 	fromBuffer { |buffer, startFrame = 0, numFrames = -1, action, onError, options|
 		this.prLoad(\fromBuffer, this.prBufferArgs(buffer, startFrame, numFrames, options), action, onError)
 	}
@@ -55,6 +67,8 @@ VEPKernel : VEPResource {
 
 	loadCollection { |collection, numChannels = 1, action, onError, options|
 		var samples;
+		this.prCheckNumber(\numChannels, numChannels);
+		VEPKernel.prCheckNotOptions(\action, action, \onError, onError);
 		if(collection.isSequenceableCollection.not or: { collection.isEmpty }) {
 			^this.prRefuse(onError, "VEPKernel: the collection must hold some samples, but is" + collection)
 		};
@@ -153,12 +167,29 @@ VEPKernel : VEPResource {
 	prReadArgs { |paths, startFrame, numFrames, options|
 		if(paths.isString or: { paths.isSequenceableCollection.not } or: { paths.isEmpty }) { paths = [paths] };
 		paths = paths.collect { |each| VEPKernel.prPathString(each) };
-		^[paths[0], startFrame ? 0, numFrames ? -1]
+		^[paths[0]] ++ this.prRange(startFrame, numFrames)
 		++ paths.drop(1).collect { |each| [\file, each] }.flatten(1) ++ VEPServer.pairs(options)
 	}
 
 	prBufferArgs { |buffer, startFrame, numFrames, options|
-		^[this.prBufferNumber(buffer), startFrame ? 0, numFrames ? -1] ++ VEPServer.pairs(options)
+		^[this.prBufferNumber(buffer)] ++ this.prRange(startFrame, numFrames) ++ VEPServer.pairs(options)
+	}
+
+	prGenerateArgs { |seconds, options|
+		this.prCheckNumber(\seconds, seconds);
+		^[seconds] ++ VEPServer.pairs(options)
+	}
+
+	prRange { |startFrame, numFrames|
+		this.prCheckNumber(\startFrame, startFrame);
+		this.prCheckNumber(\numFrames, numFrames);
+		^[startFrame ? 0, numFrames ? -1]
+	}
+
+	// The server would get such a value as some number, and could not name the mistake.
+	prCheckNumber { |name, value|
+		VEPKernel.prCheckNotOptions(name, value);
+		if(value.isFunction) { Error("VEPKernel: a function is in the place of %. Write action: before it".format(name)).throw }
 	}
 
 	prToBufferArgs { |buffer, startFrame, numFrames|

@@ -1,14 +1,34 @@
 // Something that the plugin holds under an id: what VEPKernel and VEPSet have in common.
 VEPResource {
+	// The replies to more would not fit into sclang's socket.
+	classvar maxFreedAtOnce = 100;
+	classvar maxRiseDb = 10;
 	var <server, <id, <info, <path;
 	// Loads that succeeded or still may. With none, the server has nothing to free.
 	var numLoads, allocator, reservation, ownsId, isFreed, hasWarned;
+	// For `reload`: the newest load that has not failed, and the newest that has succeeded.
+	var newestLoad, goodLoad;
+	var <>warnsOfLevel = true, lastLoudness, warnedSource;
+	var numUnderWay = 0, isHidden = false;
 
 	*new { |server, id|
 		if(server.notNil and: { server.isKindOf(Server).not }) {
 			Error("%: the first argument must be a Server or nil, not %".format(this.name, server.asCompileString)).throw
 		};
 		^super.newCopyArgs(server ? Server.default).prTakeId(id)
+	}
+
+	*all { |server| ^this.prRegistered(server).select(_.prMayBeLoaded) }
+
+	*freeAll { |server, action|
+		var freeSome = { |resources|
+			var numLeft = resources.size.min(maxFreedAtOnce);
+			if(resources.isEmpty) { action.value };
+			resources.keep(numLeft).do { |resource|
+				resource.free { numLeft = numLeft - 1; if(numLeft == 0) { freeSome.value(resources.drop(maxFreedAtOnce)) } }
+			}
+		};
+		freeSome.value(this.prRegistered(server))
 	}
 
 	numChannels { ^this.prInfoAt(\channels) }
@@ -19,6 +39,13 @@ VEPResource {
 
 	isStale { ^allocator !== server.bufferAllocator }
 	isLoaded { ^info.notNil and: { this.isStale.not } }
+
+	reload { |action, onError|
+		if(newestLoad.isNil or: { newestLoad[\isRepeatable].not }) {
+			^this.prRefuse(onError, "% % was not read from a file, so it cannot be reloaded".format(this.class.name, id))
+		};
+		this.prLoad(newestLoad[\command], newestLoad[\args], action, onError, newestLoad[\source])
+	}
 
 	query { |action, onError|
 		this.prAsk([\query, id], action ? { |result| VEPServer.prPost(this, result) }, onError)
@@ -66,21 +93,74 @@ VEPResource {
 
 	// For subclasses. `action` gets this resource, `onError` the cause and this resource, and `onReply` the reply's keys.
 	prLoad { |command, args, action, onError, source, onReply|
-		var link = VEPServer(server);
+		// A bundle that is being collected may never be sent.
+		var link = VEPServer(server), count = server.addr.hasBundle.not.binaryValue, load;
+		this.class.prCheckNotOptions(\action, action, \onError, onError);
 		link.prObstacle !? { |obstacle| ^this.prRefuse(onError, obstacle) };
-		this.prRevive;
-		numLoads = numLoads + 1;
-		link.prSend([command, id] ++ args, { |result| path = source; onReply.value(result); action.value(this) }, { |cause|
+		load = this.prBeginLoad(command, args, source);
+		numUnderWay = numUnderWay + count;
+		link.prSend([command, id] ++ args, { |result|
+			numUnderWay = numUnderWay - count;
+			path = source;
+			goodLoad = load;
+			result[\loudness] !? { |loudness| this.prWarnOfLevel(loudness, load) };
+			onReply.value(result);
+			action.value(this);
+			this.prTellIfSettled
+		}, { |cause|
+			numUnderWay = numUnderWay - count;
 			if(link.prIsSilence(cause).not) { numLoads = numLoads - 1 };
-			link.prFail(onError, cause, this)
+			if(newestLoad === load) { newestLoad = goodLoad ? load };
+			link.prFail(onError, cause, this);
+			this.prTellIfSettled
 		}, check: if(numLoads == 1) { [\query, id] })
 	}
 
 	prLoadMsg { |command, args, completionMessage|
-		this.prRevive;
-		numLoads = numLoads + 1;
+		goodLoad = this.prBeginLoad(command, args, if(#[read, readSet].includes(command)) { args[0] });
 		^this.prMessage([command, id] ++ args, completionMessage)
 	}
+
+	// A buffer's number or a kernel's id may mean something else later, so a load from those is not repeated.
+	prBeginLoad { |command, args, source|
+		this.prRevive;
+		numLoads = numLoads + 1;
+		^newestLoad = (command: command, args: args, source: source, isRepeatable: source.notNil or: { command == \generate })
+	}
+
+	// Once for each source, until a load is at a safe level again.
+	prWarnOfLevel { |loudness, load|
+		var source = load[\source] ? load[\command], rise = loudness - (lastLoudness ? loudness);
+		var fault = case
+			{ this.prIsLevelled(load[\args]) } { nil }
+			{ loudness > maxRiseDb } { "makes noise % dB louder".format(loudness.round.asInteger) }
+			{ rise > maxRiseDb } { "is % dB louder than what it replaces".format(rise.round.asInteger) };
+		// The kernels of such a set have had their warning.
+		if(fault.notNil and: warnsOfLevel and: { source != warnedSource } and: { load[\command] != \makeSet }) {
+			fault = "% % %. Give each load options: (normalize: \\loudness)".format(this.class.name, load[\source] ? id, fault);
+			// Whoever computes the samples may well mean their level.
+			if(load[\command] == \read and: { load[\source].isNil }) { fault.postln } { fault.warn }
+		};
+		warnedSource = fault !? { source };
+		lastLoudness = loudness
+	}
+
+	// A room whose peak is 1 is as loud as any.
+	prIsLevelled { |args|
+		var value = args.indexOf(\normalize) !? { |index| args[index + 1] };
+		^if(value.isNumber) { value != 0 } { #[loudness, energy, spectrum].includes(value.asSymbol) }
+	}
+
+	prMayBeLoaded { ^numLoads > 0 }
+
+	// Whether `info` will still be true when a command that is sent now arrives.
+	prIsSettled { ^this.isLoaded and: { numUnderWay == 0 } }
+
+	prTellIfSettled { if(this.prIsSettled) { this.changed(\settled) } }
+
+	// Keeps one that has an owner, such as a VEPdef, out of `all` and `freeAll`.
+	prHide { isHidden = true }
+	prIsHidden { ^isHidden }
 
 	// `action` gets the reply's keys and this resource.
 	prAsk { |args, action, onError|
@@ -121,6 +201,7 @@ VEPResource {
 	}
 
 	prMessage { |args, completionMessage|
+		this.class.prCheckNotOptions(\completionMessage, completionMessage);
 		^VEPServer.message(args, completionMessage.value(this))
 	}
 
@@ -138,6 +219,7 @@ VEPResource {
 
 	prKernelId { |kernel|
 		if(kernel.isNumber) { ^kernel };
+		kernel = VEPResource.prKernelOf(kernel);
 		if(kernel.isKindOf(VEPKernel).not) {
 			Error("%: % is not a VEPKernel or its id".format(this.class.name, kernel)).throw
 		};
@@ -152,7 +234,10 @@ VEPResource {
 	// A reply to `free` may be for the id's last owner, whose description then came just before.
 	prUpdate { |command, result|
 		if(command == \free) { info = nil };
-		if(result[\kind].notNil) { info = result }
+		if(result[\kind].notNil) {
+			info = result;
+			if(command != \query) { this.prTellIfSettled }
+		}
 	}
 
 	prTakeId { |givenId|
@@ -167,6 +252,7 @@ VEPResource {
 		// An id that the user chose may hold something already.
 		numLoads = ownsId.not.binaryValue;
 		isFreed = hasWarned = false;
+		lastLoudness = nil;
 		VEPServer(server).prRegister(id, this)
 	}
 
@@ -196,6 +282,23 @@ VEPResource {
 		};
 		isFreed = true;
 		info = nil
+	}
+
+	*prRegistered { |server|
+		^VEPServer(server).prResources.select { |each| each.isKindOf(this) and: { each.prIsHidden.not } }
+		.sort { |a, b| a.id <= b.id }
+	}
+
+	// A VEPdef stands for its kernel.
+	*prKernelOf { |object| ^if(object.isKindOf(VEPdef)) { object.kernel } { object } }
+
+	// Takes the names of arguments, each before its value. Options in a function's place would be dropped in silence.
+	*prCheckNotOptions { |... pairs|
+		pairs.pairsDo { |name, value|
+			if(value.isKindOf(Dictionary) or: { name != \completionMessage and: { value.isKindOf(Array) } }) {
+				Error("%: % is in the place of %. Write options: before it".format(this.name, value, name)).throw
+			}
+		}
 	}
 
 	*prPathString { |path|

@@ -171,6 +171,11 @@ VEPServer {
 		^resources[id]
 	}
 
+	prResources {
+		this.prRefresh;
+		^resources.values.asArray
+	}
+
 	// If the reply is lost, the command `check` can tell whether this one has worked.
 	prSend { |args, action, onError, completionMessage, check|
 		this.prCheckVersion;

@@ -10,7 +10,7 @@ VEPSet : VEPResource {
 
 	*fromKernels { |server, kernels, indices, action, onError, id|
 		if(server.isSequenceableCollection) { Error("VEPSet.fromKernels takes the server first, and then the kernels").throw };
-		server = server ?? { kernels.asArray.detect(_.isKindOf(VEPKernel)) !? (_.server) };
+		server = server ?? { kernels.asArray.detect(_.respondsTo(\server)) !? (_.server) };
 		^this.new(server, id).fromKernels(kernels, indices, action, onError)
 	}
 

@@ -7,6 +7,7 @@ VEP {
 	classvar <>score, <>lfeScoreFile, <>setOptions, <>memory, <>lookAhead, <>fadeTime, <>interpolate;
 	classvar <>tailStartFrame, <>tailLevel, <>lfeCutoff, <>lfeLevel, <>level, <>headphoneFile, <>outBus, <>lfeBus;
 	classvar <>loop, <>trackerPort, <>trackerInvert, <>trackerRecordingDir;
+	classvar living;
 
 	var <piece, <server, <tracker, <state = \unloaded, <status = "Not loaded", <numLateCues = 0, <recordingPath, <>onEnd;
 	var gains, loader, performance, fading, restingPosition = 0, wantsToPlay = false, remote, awaitingLoad;
@@ -21,6 +22,13 @@ VEP {
 	}
 
 	*reset { VEPConfig.reset }
+
+	*freeAll {
+		living.copy.do(_.free);
+		VEPDirt.prFreeAll;
+		VEPdef.clear;
+		Server.all.do { |server| VEPResource.freeAll(server) }
+	}
 
 	*new { |path, server|
 		var config;
@@ -122,6 +130,7 @@ VEP {
 		if(state == \freed) { ^this };
 		this.prUnload;
 		[remote, tracker].do(_.free);
+		living.remove(this);
 		CmdPeriod.remove(this);
 		ServerQuit.remove(this, server);
 		this.prEnter(\freed, "Freed")
@@ -139,6 +148,7 @@ VEP {
 		tracker = VEPTracker(server, config[\trackerPort], messageHandler: config[\trackerMessageHandler], invert: config[\trackerInvert]);
 		if(config.debugs(\tracker)) { tracker.action = { |... angles| "VEP tracker: %".format(angles.round(0.1)).postln } };
 		remote = VEPRemote(this);
+		living = living.add(this);
 		CmdPeriod.add(this);
 		ServerQuit.add(this, server);
 	}

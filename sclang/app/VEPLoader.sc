@@ -96,8 +96,10 @@ VEPLoader {
 		^resource
 	}
 
+	// A piece has levels of its own, and its parts must keep theirs to one another, so none warns of its level.
 	prLoadKernel { |path, start, frames, options|
-		var kernel = this.prAwait(VEPKernel.read(server, path, start, frames, onError: { |cause| failure = cause }, options: options));
+		var kernel = VEPKernel(server).warnsOfLevel_(false);
+		this.prAwait(kernel.read(path, start, frames, onError: { |cause| failure = cause }, options: options));
 		if(failure.isNil and: { #[1, 2, 4].includes(kernel.numChannels).not }) {
 			failure = "%: % channels do not fit two ears".format(path, kernel.numChannels)
 		};
@@ -107,7 +109,7 @@ VEPLoader {
 	// Opens a group's set once, so that a fault in it shows now and not at its cue.
 	prCheckSet { |group|
 		var options = group.options.put(\memory, checkMebibytes);
-		var set = this.prAwait(VEPSet.read(server, group.path, onError: { |cause| failure = cause }, options: options));
+		var set = this.prAwait(VEPSet(server).warnsOfLevel_(false).read(group.path, onError: { |cause| failure = cause }, options: options));
 		failure = failure ?? { group.faultOf(set.info) };
 		// Groups in one compressed file share its decoding while either is open.
 		this.prFreeCheckedSet;

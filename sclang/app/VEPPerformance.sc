@@ -40,7 +40,7 @@ VEPPerformance {
 		levels = Dictionary.new;
 		pool = VEPSetPool(patch.piece, { |group, options, done|
 			var answer = { |id| done.(id); this.prStartWhenReady };
-			VEPSet.read(server, group.path, { |set| answer.(set.id) }, { answer.(nil) }, options)
+			VEPSet(server).warnsOfLevel_(false).read(group.path, { |set| answer.(set.id) }, { answer.(nil) }, options)
 		}, { |set| if(server.serverRunning) { set.free } });
 		patch.prepareBundles(server.defaultGroupID, position, gains).do { |bundle| server.listSendBundle(nil, bundle) };
 		responders = [

@@ -109,27 +109,17 @@ VEPReverbPanel {
 
 	// One load at a time, so that running down the list reads only where it stops.
 	prLoadWanted {
-		var path, name, settle, fail, options = [\normalize, true];
+		var path, name, settle, fail;
 		if(isLoading or: { wanted.isNil }) { ^this };
 		#path, name = wanted;
 		wanted = nil;
 		isLoading = true;
 		settle = { isLoading = false; this.prLoadWanted };
 		fail = { |cause, failed| failed.free; this.prSay(cause); settle.value };
-		VEPKernel.read(server, path, options: options, onError: fail, action: { |loaded|
-			var total = loaded.numChannels;
-			var adopt = { this.prAdopt(loaded, name, total); settle.value };
-			if(#[1, 2, 4].includes(total) or: { loaded.info[\inputs].notNil }) { adopt.value } {
-				loaded.read(path, 0, -1, adopt, fail, options ++ [\channels, [0, 1]])
-			}
-		})
+		VEPKernel.read(server, path, 0, -1, { |loaded| this.prAdopt(loaded, name); settle.value }, fail, VEPdef.defaultOptions)
 	}
 
-	prAdopt { |loaded, name, total|
-		var channels = case
-			{ total != loaded.numChannels } { "the first 2 of % channels".format(total) }
-			{ loaded.info[\inputs].notNil } { "its own routing" }
-			{ ["mono", "stereo", nil, "4 channels, as true stereo"][total - 1] };
+	prAdopt { |loaded, name|
 		var rate = (loaded.sourceRate / 1000).asStringPrec(5);
 		var length = if(loaded.duration < 0.1) { VEPAnalysis.prText(loaded.duration * 1000, 2, "ms") } {
 			VEPAnalysis.prText(loaded.duration, 2, "s")
@@ -143,7 +133,7 @@ VEPReverbPanel {
 		channel = channel.min(kernel.numChannels - 1);
 		this.prDefer {
 			views[\title].string = name;
-			views[\status].string = "%, %, % kHz".format(channels, length, rate);
+			views[\status].string = "%, %, % kHz".format(VEPRoomSource.describe(loaded.info), length, rate);
 			this.prShowKernel
 		}
 	}

@@ -1,5 +1,7 @@
 //! VEPKernel, VEPServer and VEPConvolution in a real sclang. Each script is a file beside this one.
 
+mod named;
+
 use vep_harness::{Sclang, Server, assert_close, convolve, decaying_noise, noise, plugin, read_wav};
 
 /// Gives a script `~hall` (stereo, 3000 frames), `~left` and `~right` (its channels) and `~dry`.

@@ -1,4 +1,4 @@
-//! Cuts a help file's examples into what a reader evaluates with one keystroke.
+//! Cuts the examples of a help file or the README into what a reader evaluates with one keystroke.
 
 #[derive(Clone, Debug)]
 pub struct Step {
@@ -16,15 +16,25 @@ impl Step {
     pub fn is_meant_to_fail(&self) -> bool {
         self.code.contains("// fails")
     }
+
+    /// The paths that it names in the home folder, without their `~/`.
+    pub fn home_paths(&self) -> impl Iterator<Item = &str> {
+        self.code.split("\"~/").skip(1).filter_map(|rest| rest.split('"').next())
+    }
+
+    pub fn renders(&self) -> bool {
+        self.code.contains("NRT") || self.code.contains("render")
+    }
 }
 
 /// A step is a line, or as many lines as it takes to close its brackets.
 pub fn steps(name: &str, page: &str) -> Vec<Step> {
     let mut steps = Vec::new();
     let mut lines = page.lines().zip(1..);
-    while lines.any(|(line, _)| line.trim_end().to_lowercase().ends_with("code::")) {
+    let (opening, closing) = if name.ends_with(".md") { ("```supercollider", "```") } else { ("code::", "::") };
+    while lines.any(|(line, _)| line.trim_end().to_lowercase().ends_with(opening)) {
         let mut open: Option<Step> = None;
-        for (line, number) in lines.by_ref().take_while(|(line, _)| line.trim() != "::") {
+        for (line, number) in lines.by_ref().take_while(|(line, _)| line.trim() != closing) {
             let mut step = open.take().unwrap_or(Step { place: format!("{name}:{number}"), code: String::new() });
             step.code += &(line.replace("\\::", "::") + "\n");
             match scan(&step.code) {

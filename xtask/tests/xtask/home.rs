@@ -33,7 +33,7 @@ impl Home {
         command
     }
 
-    /// Runs the README's first example line by line, and listens after each.
+    /// Runs the README's first example line by line and listens after each. Then it convolves two files exactly.
     #[track_caller]
     pub fn assert_first_example_renders(&self, readme: &Path, server: Server) {
         let readme = std::fs::read_to_string(readme).unwrap();
@@ -47,11 +47,18 @@ impl Home {
         let sclang = self.sclang.set("example", example.expect("the README has an example")).server(server).live();
         sclang.run(include_str!("first_example.scd")).assert_clean();
 
-        let take = |line: usize| read_wav(self.path(&format!("take-{line}.wav"))).0;
-        assert_eq!(peak(&take(0).concat()), 0.0, "nothing plays yet");
+        let take = |name: &str| read_wav(self.path(&format!("take-{name}.wav"))).0;
+        assert_eq!(peak(&take("0").concat()), 0.0, "nothing plays yet");
+        // A take holds one clap, and the quietest moment before the next is the room's alone.
+        let [short, long] = ["1", "2"].map(|line| {
+            let left = &take(line)[0];
+            assert!((0.02..1.0).contains(&peak(left)), "line {line} peaks at {}", peak(left));
+            left.chunks_exact(2400).map(peak).fold(1.0, f32::min)
+        });
+        assert!(short > 1e-6 && long > 10.0 * short, "the rooms fall to {short} and {long}");
         // The FLAC file has 24 bits.
-        for (line, response, limit_db) in [(1, hall, -120.0), (2, cave, -100.0)] {
-            (0..2).for_each(|ear| assert_close(&take(line)[ear], &convolve(&dry, &response[ear]), limit_db));
+        for (name, response, limit_db) in [("hall.wav", hall, -120.0), ("cave.flac", cave, -100.0)] {
+            (0..2).for_each(|ear| assert_close(&take(name)[ear], &convolve(&dry, &response[ear]), limit_db));
         }
     }
 }
