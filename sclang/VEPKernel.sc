@@ -27,18 +27,7 @@ VEPKernel : VEPResource {
 	}
 
 	*list { |server, folder, action, onError|
-		var link = VEPServer(server), path = this.prPathString(folder), names = [], askFrom;
-		askFrom = { |start|
-			link.send([\list, path, start], { |page|
-				var keys = page.size.collect { |count| ("file" ++ count).asSymbol }.select(page.includesKey(_));
-				names = names ++ keys.collect { |key| this.prFileName(page[key]) };
-				case
-					{ page[\next].notNil } { askFrom.value(page[\next]) }
-					{ action.isNil } { names.do(_.postln) }
-					{ action.value(names) }
-			}, onError)
-		};
-		askFrom.value(0)
+		this.prAskNames(VEPServer(server), [\list, this.prPathString(folder)], inf, action ? { |names| names.do(_.postln) }, onError)
 	}
 
 	read { |path, startFrame = 0, numFrames = -1, action, onError, options|
@@ -140,24 +129,36 @@ VEPKernel : VEPResource {
 		}, onError)
 	}
 
-	plot { |name, bounds, minval, maxval|
-		var plotter = Plotter(name ?? { "VEPKernel" + id }, bounds);
-		var show = { |channels|
-			var peak = channels.maxValue { |samples| samples.maxValue(_.abs) }.max(1e-9);
-			plotter.value = channels.collect(_.as(Array));
-			plotter.specs = [minval ? peak.neg, maxval ? peak].asSpec;
-			plotter.domainSpecs = ControlSpec(0, this.duration ? 1, units: "s");
-			plotter.refresh
-		};
-		// More than this would not show on a screen.
-		this.getSamples({ |channels| defer { show.value(channels) } }, maxFrames: 4096, maxChannels: 16);
-		^plotter
+	getSpectrum { |action, numPoints = 480, maxChannels = inf, onError|
+		numPoints = numPoints.max(2).asInteger;
+		this.prWhenLoaded({
+			var hertz = numPoints.collect(_.linexp(0, numPoints - 1, 20, this.sampleRate / 2));
+			this.prFetch(numPoints, this.numChannels.min(maxChannels).asInteger, { |bufnum| [\spectrum, id, bufnum] },
+				{ |channels| action.value(hertz, channels, this) }, onError)
+		}, onError)
 	}
 
-	// Undoes the "./" and the escapes of a name in a reply.
-	*prFileName { |word|
-		var pieces = word.asString.drop(2).split($%);
-		^pieces.drop(1).inject(pieces[0], { |name, piece| name ++ (piece[0].digit * 16 + piece[1].digit).asAscii ++ piece.drop(2) })
+	plot { |name, bounds, minval, maxval| ^VEPKernelPlot(this, name, bounds, minval, maxval) }
+
+	// Its channels, its length and its source's rate, in words.
+	prSummary {
+		var length = if(this.duration < 0.1) { VEPAnalysis.prText(this.duration * 1000, 2, "ms") } {
+			VEPAnalysis.prText(this.duration, 2, "s")
+		};
+		^"%, %, % kHz".format(this.prLayoutText, length, (this.sourceRate / 1000).asStringPrec(5))
+	}
+
+	// What the option `stereo` took its source for.
+	prLayoutText {
+		var count = info[\sourceChannels] ? this.numChannels;
+		^switch(info[\layout],
+			\truestereo, { "4 channels, as true stereo" },
+			\fuma, { "% channels, as B-format (FuMa)".format(count) },
+			\ambix, { "% channels, as B-format (AmbiX)".format(count) },
+			\firsttwo, { "the first 2 of % channels".format(count) },
+			\routed, { "its own routing" },
+			{ ["mono", "stereo"][count - 1] ?? { "% channels".format(count) } }
+		)
 	}
 
 	prDeconvolveArgs { |recording, sweep, options|

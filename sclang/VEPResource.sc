@@ -135,8 +135,9 @@ VEPResource {
 			{ this.prIsLevelled(load[\args]) } { nil }
 			{ loudness > maxRiseDb } { "makes noise % dB louder".format(loudness.round.asInteger) }
 			{ rise > maxRiseDb } { "is % dB louder than what it replaces".format(rise.round.asInteger) };
-		// The kernels of such a set have had their warning.
-		if(fault.notNil and: warnsOfLevel and: { source != warnedSource } and: { load[\command] != \makeSet }) {
+		// What is made of other kernels or of a set has had its warning with those, and a measurement's level is a finding.
+		var isOriginal = #[read, readSet, fromBuffer, generate].includes(load[\command]);
+		if(fault.notNil and: warnsOfLevel and: isOriginal and: { source != warnedSource }) {
 			fault = "% % %. Give each load options: (normalize: \\loudness)".format(this.class.name, load[\source] ? id, fault);
 			// Whoever computes the samples may well mean their level.
 			if(load[\command] == \read and: { load[\source].isNil }) { fault.postln } { fault.warn }
@@ -150,6 +151,9 @@ VEPResource {
 		var value = args.indexOf(\normalize) !? { |index| args[index + 1] };
 		^if(value.isNumber) { value != 0 } { #[loudness, energy, spectrum].includes(value.asSymbol) }
 	}
+
+	// The file of the last load, which may still be under way.
+	prNewestPath { ^newestLoad !? (_[\source]) }
 
 	prMayBeLoaded { ^numLoads > 0 }
 
@@ -299,6 +303,23 @@ VEPResource {
 				Error("%: % is in the place of %. Write options: before it".format(this.name, value, name)).throw
 			}
 		}
+	}
+
+	// Gathers the names that a command gives in pages.
+	*prAskNames { |link, args, maxCount, action, onError, names = #[], start = 0|
+		link.send(args ++ [start], { |page|
+			var keys = page.size.collect { |count| ("file" ++ count).asSymbol }.select(page.includesKey(_));
+			names = names ++ keys.collect { |key| this.prFileName(page[key]) };
+			if(page[\next].isNil or: { names.size >= maxCount }) { action.value(names.keep(maxCount.min(names.size).asInteger)) } {
+				this.prAskNames(link, args, maxCount, action, onError, names, page[\next])
+			}
+		}, onError)
+	}
+
+	// Undoes the "./" and the escapes of a name in a reply.
+	*prFileName { |word|
+		var pieces = word.asString.drop(2).split($%);
+		^pieces.drop(1).inject(pieces[0], { |name, piece| name ++ (piece[0].digit * 16 + piece[1].digit).asAscii ++ piece.drop(2) })
 	}
 
 	*prPathString { |path|

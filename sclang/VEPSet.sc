@@ -1,5 +1,8 @@
 // Many responses in the server, addressed by direction or by index, for VEPBinaural and VEPMorph.
 VEPSet : VEPResource {
+	// For a set that was made of kernels: what each was called, in the order of their indices.
+	var kernelNames;
+
 	*read { |server, path, action, onError, options, id|
 		^this.new(server, id).read(path, action, onError, options)
 	}
@@ -23,7 +26,8 @@ VEPSet : VEPResource {
 	}
 
 	fromKernels { |kernels, indices, action, onError|
-		this.prLoad(\makeSet, this.prKernelArgs(kernels, indices), action, onError)
+		var args = this.prKernelArgs(kernels, indices), names = kernels.asArray.collect(this.prNameOf(_));
+		this.prLoad(\makeSet, args, action, onError, onReply: { kernelNames = names[args.clump(2).collect(_[1]).order] })
 	}
 
 	fromKernelsMsg { |kernels, indices, completionMessage|
@@ -64,10 +68,19 @@ VEPSet : VEPResource {
 		}, onError)
 	}
 
+	getNames { |action, maxCount = inf, onError|
+		this.prWhenLoaded({
+			if(path.isNil and: { kernelNames.notNil }) { action.value(kernelNames.keep(maxCount.min(kernelNames.size).asInteger), this) } {
+				VEPSet.prAskNames(VEPServer(server), [\names, id], maxCount, { |names| action.value(names, this) },
+					{ |cause| VEPServer(server).prFail(onError, cause, this) })
+			}
+		}, onError)
+	}
+
 	plot { |name, bounds|
 		var plot = VEPSetPlot(name ?? { "VEPSet" + id }, bounds);
 		// More would only fill the window; a prime does not fall in step with the rows of a grid.
-		this.getPositions({ |positions| defer { plot.show(this, positions) } }, 20011);
+		this.getPositions({ |positions| defer { plot.show(this, positions) } }, 20011, { |cause| plot.prFail(cause) });
 		^plot.window
 	}
 
@@ -83,71 +96,11 @@ VEPSet : VEPResource {
 		};
 		^kernels.collect { |kernel, number| [this.prKernelId(kernel), indices[number]] }.flatten(1)
 	}
-}
 
-// A map of a set's directions, as the listener sees them: left is on the left.
-VEPSetPlot {
-	var <window, title = "", positions, kind, indexRange;
-
-	*new { |name, bounds| ^super.new.prInit(name, bounds) }
-
-	show { |set, argPositions|
-		positions = argPositions;
-		kind = set.kind;
-		indexRange = [set.minIndex, set.maxIndex];
-		title = "% responses of % ms, by %".format(set.numResponses, (set.duration * 1000).round(0.01),
-			switch(kind, \source, "source direction", \head, "head orientation", "index"));
-		if(positions.size < set.numResponses) { title = title + "(% shown)".format(positions.size) };
-		if(window.isClosed.not) { window.refresh }
-	}
-
-	prInit { |name, bounds|
-		window = Window(name, bounds ?? { Rect(128, 128, 800, 450) }).background_(Color.white);
-		window.drawFunc = { if(positions.notNil) { this.prDraw(window.view.bounds.moveTo(0, 0).insetAll(56, 34, 28, 46)) } };
-		window.front
-	}
-
-	prDraw { |area|
-		var points = if(kind == \indexed) { this.prIndexAxis(area) } { this.prDirectionAxes(area) };
-		var radius = (90 / positions.size.sqrt).clip(0.6, 4);
-		this.prLabel(title, Point(area.center.x, area.top - 18));
-		Pen.fillColor = Color(0.1, 0.35, 0.7);
-		points.do { |point| Pen.fillOval(Rect.aboutPoint(point, radius, radius)) }
-	}
-
-	prDirectionAxes { |area|
-		var names = if(kind == \head) { ["yaw", "pitch"] } { ["azimuth", "elevation"] };
-		var place = { |azimuth, elevation|
-			Point(azimuth.linlin(-180, 180, area.right, area.left), elevation.linlin(-90, 90, area.bottom, area.top))
-		};
-		(-180, -135 .. 180).do { |azimuth|
-			this.prGridLine(place.(azimuth, 90), place.(azimuth, -90), azimuth.asString ++ "°", 0 @ 14)
-		};
-		(-90, -60 .. 90).do { |elevation|
-			this.prGridLine(place.(-180, elevation), place.(180, elevation), elevation.asString ++ "°", -24 @ 0)
-		};
-		this.prLabel("left  ←  %  →  right".format(names[0]), Point(area.center.x, area.bottom + 32));
-		this.prLabel(names[1], Point(area.left - 22, area.top - 18));
-		^positions.collect { |pair| place.(pair[0].wrap(-180.0, 180.0), pair[1]) }
-	}
-
-	prIndexAxis { |area|
-		var low = indexRange[0], high = indexRange[1].max(low + 1e-6);
-		var x = { |index| index.linlin(low, high, area.left, area.right) };
-		var ticks = if(positions.size <= 12) { positions } { Array.interpolation(5, low, high) };
-		ticks.do { |index| this.prGridLine(x.(index) @ area.top, x.(index) @ area.bottom, index.asStringPrec(5), 0 @ 14) };
-		this.prLabel("index", Point(area.center.x, area.bottom + 32));
-		^positions.collect { |index| x.(index) @ area.center.y }
-	}
-
-	prGridLine { |from, to, label, labelOffset|
-		Pen.strokeColor = Color.gray(0.85);
-		Pen.line(from, to);
-		Pen.stroke;
-		this.prLabel(label, to + labelOffset)
-	}
-
-	prLabel { |text, centre|
-		Pen.stringCenteredIn(text, Rect.aboutPoint(centre, 300, 10), Font.sansSerif(12), Color.gray(0.2))
+	prNameOf { |kernel|
+		^case
+			{ kernel.isNumber } { "kernel" + kernel }
+			{ kernel.isKindOf(VEPdef) } { kernel.name.asString }
+			{ kernel.prNewestPath !? { |paths| VEPRoomSource.title(paths) } ?? { "kernel" + kernel.id } }
 	}
 }

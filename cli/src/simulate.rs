@@ -162,15 +162,23 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             (arguments.folder.join(&speaker.name), console::counted(orientations.len(), "response"));
         console::print(format_args!("{}: {responses}", console::name(&name)))?;
     }
-    print_configuration(&arguments.folder, head_frames)
+    let directions = Vec::from_iter(speakers.iter().map(|speaker| direction_code(speaker, arguments.listener())));
+    print_configuration(&arguments.folder, head_frames, &directions.join(", "))
 }
 
-fn print_configuration(folder: &Path, head_frames: usize) -> Result<()> {
+/// The loudspeaker's name with its azimuth and elevation, in sclang.
+fn direction_code(speaker: &Speaker, listener: [f64; 3]) -> String {
+    let [x, y, z] = [0, 1, 2].map(|axis| speaker.position[axis] - listener[axis]);
+    let degrees = [y.atan2(x), z.atan2(x.hypot(y))].map(|angle| angle.to_degrees().round() as i32);
+    format!("'{}': {degrees:?}", speaker.name)
+}
+
+fn print_configuration(folder: &Path, head_frames: usize, directions: &str) -> Result<()> {
     let folder = std::path::absolute(vep_responses::expand_home(folder))?;
     let quoted = |path: &Path| format!("\"{}\"", path.to_string_lossy().replace('\\', "\\\\").replace('"', "\\\""));
     console::print(format_args!(
         "\n// For the configuration of a piece:\nVEP.soundFileDir = {};\nVEP.headResponseFrames = {head_frames};\n\
-         VEP.tailSoundFile = {};",
+         VEP.tailSoundFile = {};\nVEP.speakerDirections = ({directions});",
         quoted(&folder),
         quoted(&folder.join(TAIL_NAME))
     ))

@@ -143,7 +143,8 @@ impl Sclang {
         command.env("QT_QPA_PLATFORM", "offscreen").env("QTWEBENGINE_DISABLE_SANDBOX", "1");
         let display = self.display.then(|| start_display(folder));
         if let Some((_, name)) = &display {
-            command.env("DISPLAY", name).env("QT_QPA_PLATFORM", "xcb");
+            // At this resolution Qt does not scale, so a pixel of a picture is a pixel of its view.
+            command.env("DISPLAY", name).env("QT_QPA_PLATFORM", "xcb").env("QT_FONT_DPI", "96");
         }
         let jack = self.live.then(|| Jack::start(folder, SAMPLE_RATE, crate::jack::PERIOD_FRAMES));
         if let Some(jack) = &jack {

@@ -1,9 +1,7 @@
 //! A multichannel impulse response in the time domain.
 
-use rustfft::FftPlanner;
-use rustfft::num_complex::Complex32;
-
 use crate::refuse;
+use crate::spectrum::{Transform, power};
 use crate::{Result, limits};
 
 /// How far below its peak a response counts as not yet begun.
@@ -68,21 +66,10 @@ impl Response {
     pub fn peak_gain(&self) -> Result<f32> {
         // Padding finds the peaks between bins; long responses have bins to spare.
         let padded = (self.frames() * 8).clamp(4096, 1 << 20);
-        let size = padded.max(self.frames()).next_power_of_two();
-        let mut spectrum = limits::zeroed::<Complex32>(size)?;
-        // The planner cannot fail gracefully, so first see that its tables will fit.
-        drop(limits::with_capacity::<Complex32>(2 * size)?);
-        let fft = FftPlanner::new().plan_fft_forward(size);
-        let mut scratch = limits::zeroed(fft.get_inplace_scratch_len())?;
+        let mut transform = Transform::new(padded.max(self.frames()).next_power_of_two())?;
         let mut gain = 0f32;
         for channel in self.channels.iter().filter(|channel| peak(channel) > 0.0) {
-            spectrum.fill(Complex32::ZERO);
-            for (bin, &sample) in spectrum.iter_mut().zip(channel) {
-                bin.re = sample;
-            }
-            fft.process_with_scratch(&mut spectrum, &mut scratch);
-            let power = |bin: &Complex32| f64::from(bin.re).powi(2) + f64::from(bin.im).powi(2);
-            let strongest = spectrum[..=size / 2].iter().map(power).fold(0.0, f64::max);
+            let strongest = transform.bins(channel).iter().map(power).fold(0.0, f64::max);
             gain = gain.max(strongest.sqrt() as f32);
         }
         Ok(gain)

@@ -6,11 +6,11 @@ VEP {
 	classvar <>explore, <>explorationRange, <>trackerMessageHandler, <>recordTrackerEvents, <>speakerMap, <>debug;
 	classvar <>score, <>lfeScoreFile, <>setOptions, <>memory, <>lookAhead, <>fadeTime, <>interpolate;
 	classvar <>tailStartFrame, <>tailLevel, <>lfeCutoff, <>lfeLevel, <>level, <>headphoneFile, <>outBus, <>lfeBus;
-	classvar <>loop, <>trackerPort, <>trackerInvert, <>trackerRecordingDir;
+	classvar <>loop, <>trackerPort, <>trackerInvert, <>trackerRecordingDir, <>speakerDirections;
 	classvar living;
 
 	var <piece, <server, <tracker, <state = \unloaded, <status = "Not loaded", <numLateCues = 0, <recordingPath, <>onEnd;
-	var gains, loader, performance, fading, restingPosition = 0, wantsToPlay = false, remote, awaitingLoad;
+	var gains, loader, performance, fading, restingPosition = 0, wantsToPlay = false, remote, awaitingLoad, hasFailed = false;
 
 	// The spelling of Kersten's appendix.
 	*headReponseFrames { ^headResponseFrames }
@@ -88,7 +88,9 @@ VEP {
 
 	groups { ^if(performance.isNil) { Array.newClear(piece.numTracks) } { performance.groups } }
 
-	isLfeOn { ^performance.notNil and: { performance.isLfeOn } }
+	isLfeOn {
+		^performance.notNil and: { performance.isLfeOn } and: { loader.hasLfeOutput } and: { this.level * this.lfeLevel > 0 }
+	}
 
 	peaks {
 		var of = { |meter, count| performance !? { performance.levels[meter] } ?? { 0 ! count } };
@@ -153,7 +155,11 @@ VEP {
 		ServerQuit.add(this, server);
 	}
 
-	prEnter { |newState, newStatus| state = newState; status = newStatus }
+	prEnter { |newState, newStatus| state = newState; status = newStatus; hasFailed = false }
+
+	prHasFailed { ^hasFailed }
+
+	prLacksLfeOutput { ^#[stopped, cueing, playing].includes(state) and: { loader.hasLfeOutput.not } }
 
 	prCheckAlive { if(state == \freed) { VEPInputError("this VEP has been freed").throw } }
 
@@ -176,6 +182,7 @@ VEP {
 		} {
 			this.prUnload;
 			status = failure;
+			hasFailed = true;
 			if(callers.every { |pair| pair[1].isNil }) { ("VEP: " ++ failure).error };
 			callers.do { |pair| pair[1].value(failure) }
 		}

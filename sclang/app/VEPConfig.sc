@@ -39,6 +39,9 @@ VEPConfig {
 			trackerMessageHandler: [nil, "a function", _.isKindOf(AbstractFunction)],
 			recordTrackerEvents: flag.(false),
 			speakerMap: [nil, "a Dictionary", _.isKindOf(Dictionary)],
+			speakerDirections: [nil, "a Dictionary that maps each name to an azimuth, or to [azimuth, elevation]", { |v|
+				v.isKindOf(Dictionary) and: { v.every { |angles| #[1, 2].includes(angles.asArray.size) and: { angles.asArray.every(isNumber) } } }
+			}],
 			debug: [nil, "a Dictionary that maps \\osc, \\tracker or \\score to true or false", { |v|
 				v.isKindOf(Dictionary) and: { v.keys.every { |key| #[osc, tracker, score].includes(key) and: { v[key].isKindOf(Boolean) } } }
 			}],
@@ -109,6 +112,13 @@ VEPConfig {
 	at { |name| ^values[name] ? VEPConfig.prRules[name][0] }
 
 	pathAt { |name| ^this[name] !? { |value| VEPText.resolve(value, folder) } }
+
+	// A group's azimuth and elevation in degrees, or nil if neither variable that can tell does.
+	directionOf { |group|
+		var at = { |map, name| if(map.isKindOf(Dictionary)) { map[name.asSymbol] ?? { map[name.asString] } } };
+		var played = #[azimuth, elevation].collect { |key| at.(at.(this[\speakerMap], group), key) };
+		^if(played.any(_.notNil)) { played.collect(_ ? 0) } { at.(this[\speakerDirections], group) !? { |angles| angles.asArray.extend(2, 0) } }
+	}
 
 	debugs { |topic| ^this[\debug].notNil and: { this[\debug][topic] == true } }
 

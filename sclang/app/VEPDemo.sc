@@ -69,6 +69,7 @@ VEPDemo {
 			"VEP.scoreFile = \"score.csv\";",
 			"VEP.soundFileDir = \"speakers\";",
 			"VEP.soundFilePrefix = \"brir_\";",
+			"VEP.speakerDirections = (%);".format(VEPDemoRoom.directions.collect { |each| "%: %".format(each.key, each.value) }.join(", ")),
 			"VEP.headResponseFrames = %;".format(VEPDemoRoom.headFrames),
 			"VEP.tailSoundFile = \"tail.wav\";",
 			"VEP.tailLevel = 0.7;",

@@ -17,6 +17,14 @@ VEPDemoRoom {
 		]
 	}
 
+	// Each loudspeaker's name, with its azimuth and elevation in whole degrees.
+	*directions {
+		^speakers.collect { |speaker|
+			var offset = speaker.value - listener;
+			speaker.key -> [atan2(offset[1], offset[0]), atan2(offset[2], hypot(offset[0], offset[1]))].raddeg.round.asInteger
+		}
+	}
+
 	*seconds { ^numYaws * pitches.size * periodFrames / sampleRate }
 
 	// Messages that record each loudspeaker and then the tail into the buffers from `firstBuffer` on.

@@ -12,6 +12,8 @@ VEPLoader {
 
 	hasBegun { ^allocator.notNil }
 
+	hasLfeOutput { ^ids[\lfeBus].notNil }
+
 	newPatch { |trackerBus|
 		^VEPPatch(piece, server.sampleRate, server.options.blockSize, ids.copy.put(\trackerBus, trackerBus.index), { server.nextNodeID })
 	}

@@ -48,7 +48,7 @@ VEPPerformance {
 			'/n_go' -> { |message| if(message[1] == patch.group) { isOnServer = true } },
 			'/n_end' -> { |message| if(isOnServer and: { message[1] == patch.group }) { hasNodes = false; vep.prAbort } },
 			'/vep/clock' -> { |message| if(message[1] == patch.clock) { this.prTick(patch.secondsAt(message[3])) } },
-			'/vep/level' -> { |message| patch.meters[message[1]] !? { |meter| levels[meter] = message[3, 5..] } },
+			'/vep/level' -> { |message| patch.meters[message[1]] !? { |meter| this.prMeter(meter, message[3, 5..]) } },
 			'/vep/cue' -> { |message| if(message[2] == patch.cueReplyID and: { message[4] > message[3] }) { this.prLate(message) } }
 		].collect { |pair| OSCFunc(pair.value, pair.key, server.addr).fix };
 		conductor = VEPConductor(patch, pool, this.prSend(_), true, position);
@@ -76,6 +76,11 @@ VEPPerformance {
 			if(isOver.not) { this.prSend(patch.startMessage); onStart.value };
 			nil
 		})
+	}
+
+	prMeter { |meter, peaks|
+		levels[meter] = peaks;
+		vep.changed(\levels, meter, peaks)
 	}
 
 	prTick { |seconds|

@@ -51,7 +51,7 @@ VEPDirt {
 	// A folder that cannot be listed leaves the rooms as they were. By the time of the reply, the server has the SynthDef.
 	prOpen { |path|
 		var request = listing = Object.new, whenCurrent = { |function| if(listing === request) { function.value; this.prAttach } };
-		this.prSynthDef.send(server);
+		this.prSynthDef.add;
 		if(path.isNil) {
 			VEPServer(server).version { whenCurrent.value { this.prUseFolder(nil, []) } }
 		} {

@@ -124,7 +124,7 @@ VEPRoomKeeper {
 			"The option layout overrules that: \\truestereo, \\fuma or \\ambix"
 		};
 		if(#[truestereo, fuma, ambix, firsttwo].includes(layout) and: { goodRoom.options[\layout].isNil }) {
-			"VEPdef: % plays %. %".format(goodRoom.source.given, VEPRoomSource.describe(kernel.info), hint).postln
+			"VEPdef: % plays %. %".format(goodRoom.source.given, kernel.prLayoutText, hint).postln
 		}
 	}
 

@@ -28,17 +28,13 @@ VEPRoomSource {
 		^VEPText.resolve(path, document.dirname)
 	}
 
-	// What the option `stereo` took a kernel's source for, in words.
-	*describe { |info|
-		var count = info[\sourceChannels];
-		^switch(info[\layout],
-			\truestereo, { "4 channels, as true stereo" },
-			\fuma, { "% channels, as B-format (FuMa)".format(count) },
-			\ambix, { "% channels, as B-format (AmbiX)".format(count) },
-			\firsttwo, { "the first 2 of % channels".format(count) },
-			\routed, { "its own routing" },
-			{ info[\layout].asString }
-		)
+	// A heading for a source as it was given.
+	*title { |source, seed|
+		^case
+			{ source.isNumber } { "A generated room" ++ (seed !? { ", seed" + seed } ? "") }
+			{ source.isKindOf(Buffer) } { "Buffer" + source.bufnum }
+			{ source.isKindOf(Array) } { source.collect(this.title(_)).join(", ") }
+			{ VEPKernel.prPathString(source).basename }
 	}
 
 	load { |kernel, options, action, onError|

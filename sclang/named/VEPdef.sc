@@ -91,11 +91,13 @@ VEPdef {
 	asCode {
 		var room = keeper.room, defaults = VEPdef.defaultOptions;
 		var changed = room.options.asSortedArray.reject { |pair| defaults[pair[0]] == pair[1] };
+		// Those that the name has, if this is not the VEPdef that it finds.
+		var strays = defsByServer[server][name] !? { |named| (named.prKeeper.room.options.keys - room.options.keys).asArray.sort } ? [];
 		var args = [this.prNameCode, room.source !? (_.asCode) ? "nil"];
 		if(changed.notEmpty) {
 			args = args.add("(%)".format(changed.collect { |pair| "%: %".format(pair[0], pair[1].asCompileString) }.join(", ")))
 		};
-		^"VEPdef(%);".format(args.join(", "))
+		^"VEPdef(%)%;".format(args.join(", "), if(strays.isEmpty) { "" } { ".unset(%)".format(strays.collect(_.cs).join(", ")) })
 	}
 
 	printOn { |stream| stream << "VEPdef(" << this.prNameCode << ")" }
@@ -156,6 +158,8 @@ VEPdef {
 	}
 
 	prKeeper { ^keeper }
+
+	prLoadedSource { ^keeper.goodRoom.source !? (_.given) }
 
 	prNameCode {
 		^name.asCompileString ++ if(server === Server.default) { "" } { " ->" + server.name.asCompileString }

@@ -22,3 +22,4 @@ mod scene;
 mod sets;
 mod shaping;
 mod soak;
+mod windows;

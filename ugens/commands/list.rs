@@ -9,21 +9,25 @@ use vep_responses::{Error, expand_home, holds_set};
 /// Each page reads the folder anew, while all other asynchronous commands wait.
 const MAX_FILES: usize = 10_000;
 /// The rest of a reply is its first words and `next`.
-const PAGE_BYTES: usize = Reply::MAX_BYTES - 40;
+const PAGE_BYTES: usize = Reply::MAX_BYTES - 48;
 
 pub(super) fn run(request: &mut Request) -> Result<Fields> {
     let folder = expand_home(&request.path()?);
     let start = if request.is_at_end() { 0 } else { request.whole_number("start", 0..=MAX_FILES as i64)? as usize };
     request.end()?;
-    let mut fields = Fields::default();
     let names = names_in(&folder)?.into_iter().enumerate().skip(start);
-    let responses = names.filter(|(_, name)| holds_set(&folder.join(name)) == Ok(false));
-    for (count, (position, name)) in responses.enumerate() {
+    page(names.filter(|(_, name)| holds_set(&folder.join(name)) == Ok(false)))
+}
+
+/// As many names as a reply holds, and the position of the next.
+pub(super) fn page(names: impl Iterator<Item = (usize, PathBuf)>) -> Result<Fields> {
+    let mut fields = Fields::default();
+    for (count, (position, name)) in names.enumerate() {
         // The prefix keeps a name such as "1.5" from being taken for a number.
         let field = Fields::default().with(&format!("file{count}"), format_args!("./{}", as_word(&name)));
         if fields.0.len() + field.0.len() > PAGE_BYTES {
             if count == 0 {
-                return Err(Error::file(&folder.join(name), "the name is too long for a reply").into());
+                return Err(Error::file(&name, "the name is too long for a reply").into());
             }
             return Ok(fields.with("next", position));
         }

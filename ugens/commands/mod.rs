@@ -11,6 +11,7 @@ mod generate;
 mod invert;
 mod list;
 mod make_set;
+mod names;
 mod positions;
 mod prepare_set;
 mod query;
@@ -18,6 +19,7 @@ mod read;
 mod read_set;
 mod reply;
 mod request;
+mod spectrum;
 mod stats;
 mod sweep;
 mod threads;
@@ -56,12 +58,14 @@ const COMMANDS: &[(&str, Run)] = &[
     ("invert", Run::WithId(invert::run)),
     ("analyze", Run::WithId(analyze::run)),
     ("decayCurve", Run::WithId(decay_curve::run)),
+    ("spectrum", Run::WithId(spectrum::run)),
     ("list", Run::Plain(list::run)),
     ("readSet", Run::WithId(read_set::run)),
     ("makeSet", Run::WithId(make_set::run)),
     ("prepareSet", Run::WithId(prepare_set::run)),
     ("positions", Run::WithId(positions::run)),
     ("decoder", Run::WithId(decoder::run)),
+    ("names", Run::WithId(names::run)),
     ("free", Run::WithId(free::run)),
     ("query", Run::WithId(query::run)),
     ("threads", Run::Plain(threads::run)),

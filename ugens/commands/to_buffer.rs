@@ -1,6 +1,7 @@
 //! `toBuffer ID BUFNUM [START [FRAMES]]`
 
 use super::{Fields, Id, Request, Result};
+use std::fmt::Display;
 
 pub(super) fn run(request: &mut Request, id: Id) -> Result<Fields> {
     let loaded = request.kernel(id)?;
@@ -10,11 +11,7 @@ pub(super) fn run(request: &mut Request, id: Id) -> Result<Fields> {
     let frames = request.optional_number().filter(|&frames| frames >= 1.0).map_or(length, |frames| frames as usize);
     let range = start..start + frames.min(length - start);
     request.end()?;
-    if buffer.channels() > channels {
-        return Err(
-            format!("buffer {number} has {} channels, but the kernel only {channels}", buffer.channels()).into()
-        );
-    }
+    check_channels(number, buffer.channels(), channels)?;
     for channel in 0..buffer.channels() {
         let samples = &loaded.samples(channel)?[range.clone()];
         if samples.len() <= buffer.frames() {
@@ -24,6 +21,14 @@ pub(super) fn run(request: &mut Request, id: Id) -> Result<Fields> {
         }
     }
     Ok(Fields::default().with("frames", range.len()))
+}
+
+/// A buffer gets a kernel's first channels, so it must not have more.
+pub(super) fn check_channels(number: impl Display, of_buffer: usize, of_kernel: usize) -> Result<()> {
+    if of_buffer > of_kernel {
+        return Err(format!("buffer {number} has {of_buffer} channels, but the kernel only {of_kernel}").into());
+    }
+    Ok(())
 }
 
 /// The lowest and the highest sample of each stretch.

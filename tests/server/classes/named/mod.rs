@@ -1,5 +1,7 @@
 //! VEPdef, VEPReverb and VEPDirt, and what the exact layer does for a live coder. Each script begins with tools.scd.
 
+mod rooms;
+
 use super::with_sounds;
 use std::f64::consts::FRAC_PI_8;
 use vep_harness::{Console, Sclang, assert_close, convolve, decaying_noise, mix, read_wav};

@@ -93,6 +93,8 @@ fn add_commands(record: &mut Record) {
         ("prepareSet ID AZIMUTH ELEVATION YAW PITCH ROLL", vep!("prepareSet", 3, 1, 2, 3, 4, 5), ""),
         ("decoder ID SET_ID ORDER", vep!("decoder", 11, 3, 2), " channels=18 "),
         ("positions ID BUFNUM", vep!("positions", 3, 8), " frames=50"),
+        ("names ID START", vep!("names", 3, 0), ""),
+        ("spectrum ID BUFNUM", vep!("spectrum", 1, 7), " frames="),
         ("write ID PATH", vep!("write", 1, "copy.wav"), " frames=100"),
         ("list PATH START", vep!("list", ".", 0), " file0=./copy.wav "),
         ("sweep BUFNUM", vep!("sweep", 9, "duration", 0.5, "gap", 0.1), " frames=28800"),

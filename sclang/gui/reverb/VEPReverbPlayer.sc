@@ -59,14 +59,15 @@ VEPReverbPlayer {
 		sourceNames = sources.collect(_.key);
 		values = IdentityDictionary[\kernel -> -1, \source -> 0, \wet -> 0.35, \gain -> -6];
 		synthDef = SynthDef("vep-reverb-%-%".format(server.clientID, UniqueID.next), {
-			var chosen = \source.kr(0), dry, wet;
+			var chosen = \source.kr(0), dry, sound;
 			// An envelope that is released before its first block would never start, and so never end.
 			var envelope = Env.asr(0.02, 1, 0.1).kr(Done.freeSelf, \gate.kr(1) + Impulse.kr(0));
 			dry = sources.sum { |source, index|
 				this.prStereo(source.value.value) * BinaryOpUGen('==', chosen, index).lag(0.05)
 			};
-			wet = VEPConvolution.ar(dry, \kernel.kr(-1), 2, 0.1);
-			Out.ar(out, XFade2.ar(dry, wet, \wet.kr(0).lag(0.05) * 2 - 1) * \gain.kr(0).dbamp.lag(0.05) * envelope)
+			sound = VEPReverb.ar(dry, \kernel.kr(-1), \wet.kr(0).lag(0.05), ringOut: 0) * \gain.kr(0).dbamp.lag(0.05) * envelope;
+			VEPMeter.send(sound);
+			Out.ar(out, sound)
 		})
 	}
 

@@ -1,7 +1,8 @@
+// A window that plays VEPCross on two sources.
 VEPCrossPanel {
 	classvar lampSeconds = 0.08;
-	var <server, <window, <synth, <controls, <lamps, <playButton;
-	var synthDef, values, displays, listener;
+	var <server, <window, <synth, <controls, <lamps, <playButton, <views;
+	var synthDef, values, displays, listener, status;
 
 	*new { |server, a = 0, b = 1, out = 0|
 		^super.new.prInit(server ? Server.default, [a, b], out)
@@ -16,7 +17,7 @@ VEPCrossPanel {
 			this.get(name);
 			values[name] = VEPCrossPanel.prSpec(name).constrain(value);
 			synth !? { synth.set(name, values[name]) };
-			defer { if(window.isClosed.not) { displays[name].value(values[name]) } }
+			VEPLook.defer(window, { displays[name].show(values[name]) })
 		}
 	}
 
@@ -27,7 +28,10 @@ VEPCrossPanel {
 				synthDef.send(server);
 				server.sync;
 				if(window.isClosed.not and: { playButton.value == 1 } and: { synth.isNil }) { this.prStartSynth }
-			}, onFailure: { this.stop })
+			}, onFailure: {
+				this.stop;
+				VEPLook.defer(window, { status.complain("The server '%' does not boot. The post window tells why.".format(server.name)) })
+			})
 		}
 	}
 
@@ -36,7 +40,7 @@ VEPCrossPanel {
 		this.prForgetSynth
 	}
 
-	close { defer { window.close } }
+	close { VEPLook.defer(window, { window.close }) }
 
 	doOnCmdPeriod { this.prForgetSynth }
 
@@ -97,7 +101,7 @@ VEPCrossPanel {
 	prSynthDef { |sources, out|
 		^SynthDef("vep-cross-panel-" ++ UniqueID.next, {
 			var level = { |name| name.asSymbol.kr(0).dbamp.lag(0.05) };
-			var inputs, triggers, direct, wet, envelope;
+			var inputs, triggers, direct, wet, envelope, sound;
 			#inputs, triggers, direct = ["A", "B"].collect { |side, index|
 				var source = sources[index], detector, input, trigger, click;
 				input = if(source.isNumber) { SoundIn.ar(source) } { SynthDef.wrap({ source.value }) };
@@ -113,14 +117,17 @@ VEPCrossPanel {
 			// Opened for one block in any case: an envelope that never starts would never end.
 			envelope = Env.asr(0.02, 1, 0.1).kr(Done.freeSelf, \gate.kr(1) + Impulse.kr(0));
 			// One slip in the Normalize menu can add 90 dB.
-			wet = wet.clip2(1) * level.("wet");
-			Out.ar(out, (wet + direct.sum) * level.("volume") * envelope ! 2)
+			sound = (wet.clip2(1) * level.("wet") + direct.sum) * level.("volume") * envelope;
+			VEPMeter.send(inputs ++ [wet, sound]);
+			Out.ar(out, sound ! 2)
 		})
 	}
 
 	prStartSynth {
 		var started = Synth(synthDef.name, values.asPairs, server);
 		synth = started;
+		views[\meters].do { |meter, channel| meter.follow(started, channel) };
+		VEPLook.defer(window, { status.say("Playing") });
 		started.onFree { if(synth === started) { this.prForgetSynth } };
 		listener = OSCFunc({ |message| defer { this.prFlash(lamps[message[2]]) } },
 			'/vep/crossPanel/attack', server.addr, argTemplate: [started.nodeID])
@@ -129,7 +136,12 @@ VEPCrossPanel {
 	prForgetSynth {
 		listener.free;
 		synth = listener = nil;
-		defer { if(window.isClosed.not) { playButton.value = 0; lamps.do { |lamp| this.prLight(lamp, false) } } }
+		views[\meters].do(_.follow(nil));
+		VEPLook.defer(window, {
+			playButton.value = 0;
+			status.say("Stopped");
+			lamps.do { |lamp| this.prLight(lamp, false) }
+		})
 	}
 
 	prFlash { |lamp|
@@ -138,53 +150,48 @@ VEPCrossPanel {
 	}
 
 	prLight { |lamp, isLit|
-		if(lamp.isClosed.not) { lamp.background = if(isLit) { Color(1, 0.7, 0.1) } { Color.gray(0.25) } }
+		if(lamp.isClosed.not) { lamp.background = if(isLit) { VEPLook.highlight } { VEPLook.well } }
 	}
 
 	prMakeWindow {
-		var inputs;
-		window = Window("VEPCross:" + server.name, Rect(200, 200, 760, 380));
-		lamps = { View().fixedSize_(18 @ 18) } ! 2;
+		var inputs, meters = { VEPMeter.new } ! 4;
+		window = VEPLook.window("VEPCross:" + server.name, 820 @ 480);
+		status = VEPStatusLine.new;
+		views = IdentityDictionary[\status -> status.view, \meters -> meters];
+		lamps = { View().fixedSize_(16 @ 16).toolTip_("Lights at each attack") } ! 2;
 		lamps.do { |lamp| this.prLight(lamp, false) };
-		playButton = Button().states_([["Play"], ["Stop"]]).action_ { |button|
-			if(button.value == 1) { this.play } { this.stop }
-		};
+		playButton = VEPLook.playButton(this);
 		inputs = ["A", "B"].collect { |side, index|
-			this.prSection("Input" + side, VEPCrossPanel.prControlsOf(side), lamps[index])
+			VEPLook.section("Input" + side, this.prRows(VEPCrossPanel.prControlsOf(side), "Level", meters[index]),
+				VEPLook.note("Attack"), lamps[index])
 		};
-		window.layout = GridLayout.rows(inputs, [
-			this.prSection("Segments", VEPCrossPanel.prSegmentControls),
-			this.prSection("Output", VEPCrossPanel.prOutputControls, playButton)
-		]).hSpacing_(28).vSpacing_(18).margins_(14).setColumnStretch(0, 1).setColumnStretch(1, 1);
+		window.layout = VEPLook.page(
+			[GridLayout.rows(inputs, [
+				VEPLook.section("Segments", this.prRows(VEPCrossPanel.prSegmentControls)),
+				VEPLook.section("Output", this.prRows(VEPCrossPanel.prOutputControls, "Convolution", meters[2]))
+			]).spacing_(10).setColumnStretch(0, 1).setColumnStretch(1, 1), stretch: 1],
+			HLayout(playButton, [status.view, stretch: 1], VEPLook.label("Output"), [meters[3].layout, stretch: 1])
+		);
 		window.onClose = {
 			this.stop;
 			CmdPeriod.remove(this);
 			ServerQuit.remove(this, server);
-			if(server.serverRunning) { server.sendMsg('/d_free', synthDef.name) }
+			// Sent at once, /d_free could overtake the definition.
+			if(server.serverRunning) { VEPServer(server).version({ server.sendMsg('/d_free', synthDef.name) }, {}) }
 		};
 		window.front
 	}
 
-	prSection { |title, rows, corner|
-		var heading = HLayout(StaticText().string_(title).font_(Font.default.boldVariant), nil);
-		corner !? { heading.add(corner) };
-		^VLayout(heading, *rows.collect { |row| this.prRow(*row) }).add(nil).spacing_(4)
-	}
-
-	prRow { |name, label, spec, choices|
-		var row = HLayout(StaticText().string_(label).fixedWidth_(90)), view, number;
-		if(choices.notNil) {
-			view = PopUpMenu().items_(choices).action_ { this.set(name, view.value) };
-			displays[name] = { |value| view.value = value.asInteger };
-			row.add(view, 1)
-		} {
-			view = Slider().orientation_(\horizontal).fixedHeight_(22).action_ { this.set(name, spec.map(view.value)) };
-			number = NumberBox().fixedWidth_(56).maxDecimals_(2).action_ { this.set(name, number.value) };
-			displays[name] = { |value| view.value = spec.unmap(value); number.value = value };
-			row.add(view, 1).add(number).add(StaticText().string_(spec.units).fixedWidth_(22))
+	prRows { |rows, meterName, meter|
+		var layout = VLayout().spacing_(4);
+		rows.do { |row|
+			var name = row[0], control = VEPControl(row[1], row[2], { |value| this.set(name, value) }, row[3]);
+			displays[name] = control.show(values[name]);
+			controls[name] = control.view;
+			control.number !? { views[(name ++ "Number").asSymbol] = control.number };
+			layout.add(control.layout)
 		};
-		displays[name].value(values[name]);
-		controls[name] = view;
-		^row
+		meter !? { layout.add(HLayout(VEPLook.label(meterName).fixedWidth_(88), meter.layout).spacing_(6)) };
+		^layout.add(nil)
 	}
 }
