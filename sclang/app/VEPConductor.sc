@@ -100,7 +100,7 @@ VEPConductor {
 		var successor = waiting.detect { |other| other[\track] == cue[\track] and: { other[\onset] > cue[\onset] } };
 		if(value == \failed) { ^pool.release(cue[\group]) };
 		send.(patch.cueMessage(cue[\onset], cue[\track], value, successor !? _[\onset], cue[\isMove].isNil,
-			cue[\group] !? _.direction));
+			cue[\group] !? _.direction ? #[0, 0]));
 		waiting = waiting.insert(waiting.detectIndex { |other| other[\onset] > cue[\onset] } ? waiting.size, cue);
 	}
 
