@@ -7,6 +7,7 @@ mod builtin;
 mod decoder;
 mod draft;
 mod equalize;
+mod file_keys;
 mod formats;
 mod generate;
 mod invert;

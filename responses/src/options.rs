@@ -4,7 +4,7 @@ use vep_samples::{ONSET_DB, Pair, Result, Value, refuse};
 use vep_space::SetKind;
 use vep_space::ambisonics::Format;
 
-use crate::formats::taps::FileKeys;
+use crate::file_keys::FileKeys;
 use crate::room_keys::RoomKeys;
 
 /// How a file or folder is organised, where that cannot be seen.

@@ -16,7 +16,7 @@ pub(crate) mod sofa;
 pub(crate) mod sound_file;
 pub(crate) mod ssr;
 pub(crate) mod stored;
-pub(crate) mod taps;
+mod taps;
 pub(crate) mod text;
 mod vas;
 pub(crate) mod vas_set;

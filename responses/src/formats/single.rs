@@ -7,9 +7,10 @@ use vep_samples::{Error, Findings, Response, Result};
 
 use super::detect::{Format, detect, is_sound};
 use super::sound_file::SoundFile;
-use super::taps::raw::{self, Encoding};
-use super::taps::{FileKeys, table, wir};
+use super::taps::{Taps, raw, table, wir};
 use super::{text, vas};
+use crate::file_keys::{Encoding, FileKeys};
+use crate::paths;
 
 /// The first bytes of the common sound files. If libsndfile refuses one of these, its reason is the whole truth.
 const SOUND_SIGNATURES: [&[u8]; 11] =
@@ -92,8 +93,8 @@ impl SingleReader {
 }
 
 /// A header that is read as samples makes a click of any size.
-fn read_as_told(path: &Path, encoding: Encoding, findings: &mut Findings) -> Result<super::taps::Taps> {
-    crate::paths::regular_file(path)?;
+fn read_as_told(path: &Path, encoding: Encoding, findings: &mut Findings) -> Result<Taps> {
+    paths::regular_file(path)?;
     let head = text::first_bytes(path, 4)?;
     if SOUND_SIGNATURES.iter().chain([&wir::SIGNATURE]).any(|signature| head.starts_with(signature)) {
         return Err(Error::file(path, "the key encoding is for raw samples, but this file has a header"));
@@ -124,7 +125,7 @@ impl Single {
 
 /// Whether a path is better opened as a set than as one response, for those who must guess.
 pub fn holds_set(path: &Path) -> Result<bool> {
-    let path = &crate::paths::source(path)?;
+    let path = &paths::source(path)?;
     Ok(path.is_dir()
         || match detect(path)? {
             Format::Sofa | Format::PyBinSim => true,

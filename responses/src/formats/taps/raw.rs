@@ -7,7 +7,8 @@ use std::path::Path;
 
 use vep_samples::{Error, Findings, Result, limits, refuse};
 
-use super::Taps;
+use super::content::Taps;
+use crate::file_keys::Encoding;
 use crate::paths::{self, has_extension};
 
 /// A whole number of samples in every encoding.
@@ -15,38 +16,7 @@ const BATCH_BYTES: usize = 24 << 12;
 /// The largest tap of any real filter. Other data, read as floats, soon leave this range.
 const LIKELY_PEAKS: RangeInclusive<f64> = 1e-9..=1e6;
 
-/// How a file stores one sample.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Encoding {
-    Float32,
-    Float64,
-    Int16,
-    Int24,
-    Int32,
-}
-
 impl Encoding {
-    pub const ALL: [Self; 5] = [Self::Float32, Self::Float64, Self::Int16, Self::Int24, Self::Int32];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Float32 => "float32",
-            Self::Float64 => "float64",
-            Self::Int16 => "int16",
-            Self::Int24 => "int24",
-            Self::Int32 => "int32",
-        }
-    }
-
-    fn bytes(self) -> usize {
-        match self {
-            Self::Int16 => 2,
-            Self::Int24 => 3,
-            Self::Float32 | Self::Int32 => 4,
-            Self::Float64 => 8,
-        }
-    }
-
     fn sample(self, bytes: &[u8]) -> f64 {
         // At the top of a wider number, an integer keeps its sign and its share of full scale.
         let bits = bytes.iter().fold(0, |bits, &byte| bits >> 8 | u64::from(byte) << 56);

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use vep_samples::{Findings, Result, limits, refuse};
 
+use super::content::{Taps, push};
 use super::header::{self, Header};
-use super::{Taps, push};
 use crate::formats::text::{self, Line};
 
 const COMMENT_MARKS: [&str; 6] = ["#", "*", "//", ";", "%", "!"];

@@ -10,8 +10,8 @@ use std::path::Path;
 
 use vep_samples::{Findings, Result, limits, refuse};
 
-use super::Taps;
-use super::raw::Encoding;
+use super::content::Taps;
+use crate::file_keys::Encoding;
 use crate::formats::text;
 use crate::paths;
 
@@ -32,7 +32,7 @@ pub(crate) fn read(path: &Path, findings: &mut Findings) -> Result<Taps> {
     limits::check_sample_rate(number(24, 4) as f64)?;
     let (frame_bytes, after_word) = (4 * channels, data as u64 + 4);
 
-    // Converters disagree on whether a size follows the word, and taking it for a sample would rotate the channels.
+    // Descriptions of the format end at the word, but a WAV has a size there. As a sample it would rotate the channels.
     let (size, room) = (number(data + 4, 4), length.saturating_sub(after_word + 4));
     let is_size = size == room || ((1..MAX_DATA_BYTES).contains(&size) && size.is_multiple_of(frame_bytes));
     let (offset, bytes) = if is_size { (after_word + 4, size) } else { (after_word, length - after_word) };
