@@ -2,6 +2,7 @@
 
 use crate::guard::guard;
 use crate::{World, sys};
+use std::cell::Cell;
 use std::ffi::CStr;
 use std::marker::PhantomData;
 use std::slice;
@@ -30,14 +31,17 @@ struct Unaligned(sys::Unit);
 pub struct Unit<'a> {
     raw: *mut Unaligned,
     shares_wires: bool,
+    /// Whether every output is known to run at audio rate, so that its wire need not be looked at.
+    has_audio_outputs: bool,
     callback: PhantomData<&'a ()>,
 }
 
 impl<'a> Unit<'a> {
     /// # Safety
     /// The server has passed `raw` to the callback that is running, for a `U` defined by [`define`].
-    unsafe fn new<U: UGen>(raw: *mut sys::Unit) -> Self {
-        Self { raw: raw.cast(), shares_wires: U::SHARES_WIRES, callback: PhantomData }
+    /// `has_audio_outputs` is true only if every output is a whole block.
+    unsafe fn new<U: UGen>(raw: *mut sys::Unit, has_audio_outputs: bool) -> Self {
+        Self { raw: raw.cast(), shares_wires: U::SHARES_WIRES, has_audio_outputs, callback: PhantomData }
     }
 
     #[inline]
@@ -140,16 +144,36 @@ impl<'a> Unit<'a> {
     /// If there is no such output.
     #[inline]
     pub fn output(&mut self, index: usize) -> &mut [f32] {
-        assert!(index < self.outputs(), "there is no output {index}");
-        // SAFETY: as for `peek`; `self` stays borrowed, so there is only one such slice. A SynthDef can give an output
-        // another rate than its unit, so the wire has the last word on the length.
+        // SAFETY: as for `peek`; `self` stays borrowed, so there is only one such slice.
+        unsafe { &mut *self.output_wire(index) }
+    }
+
+    /// One input and all outputs at once, of a UGen that [shares wires](UGen::SHARES_WIRES). Any two may be the same
+    /// memory: read a frame before writing it, and write the outputs in order.
+    ///
+    /// # Panics
+    /// If there is no such input, or the UGen shares no wires.
+    #[inline]
+    pub fn cells(&mut self, input: usize) -> (&[Cell<f32>], impl Iterator<Item = &[Cell<f32>]>) {
+        assert!(self.shares_wires, "a slice from `input` could still be in use");
+        let (unit, frames) = (&*self, self.peek(input).len());
+        // SAFETY: `peek` has checked the index. `self` stays borrowed exclusively, so the wires are seen only as cells.
         unsafe {
-            let is_audio =
-                (*self.fields().0.mOutput.add(index).read_unaligned()).mCalcRate == sys::calc_FullRate as i32;
-            slice::from_raw_parts_mut(
-                self.fields().0.mOutBuf.add(index).read_unaligned(),
-                if is_audio { self.frames() } else { 1 },
-            )
+            let input = slice::from_raw_parts(unit.fields().0.mInBuf.add(input).read_unaligned().cast(), frames);
+            (input, (0..unit.outputs()).map(move |index| &*(unit.output_wire(index) as *const [Cell<f32>])))
+        }
+    }
+
+    #[inline]
+    fn output_wire(&self, index: usize) -> *mut [f32] {
+        assert!(index < self.outputs(), "there is no output {index}");
+        // SAFETY: the index is in range. A SynthDef can give an output another rate than its unit, so the wire has the
+        // last word on the length.
+        unsafe {
+            let is_audio = self.has_audio_outputs
+                || (*self.fields().0.mOutput.add(index).read_unaligned()).mCalcRate == sys::calc_FullRate as i32;
+            let frames = if is_audio { self.frames() } else { 1 };
+            std::ptr::slice_from_raw_parts_mut(self.fields().0.mOutBuf.add(index).read_unaligned(), frames)
         }
     }
 
@@ -167,7 +191,7 @@ impl<'a> Unit<'a> {
 }
 
 pub(crate) fn define<U: UGen>(table: &sys::InterfaceTable) {
-    let bytes = size_of::<sys::Unit>() + align_of::<Option<U>>() + size_of::<Option<U>>();
+    let bytes = size_of::<sys::Unit>() + align_of::<State<U>>() + size_of::<State<U>>();
     // The servers add these sizes up, and put the next unit right behind.
     let bytes = bytes.next_multiple_of(16);
     let define = table.fDefineUnit.expect("every server defines units");
@@ -176,25 +200,34 @@ pub(crate) fn define<U: UGen>(table: &sys::InterfaceTable) {
     unsafe { define(U::NAME.as_ptr(), bytes, Some(construct::<U>), Some(destroy::<U>), flags) };
 }
 
+struct State<U> {
+    has_audio_outputs: bool,
+    ugen: Option<U>,
+}
+
 /// Where the UGen lies behind the server's part, which is not aligned for it.
 #[inline]
-fn state<U>(raw: *mut sys::Unit) -> *mut Option<U> {
-    raw.wrapping_add(1).map_addr(|address| address.next_multiple_of(align_of::<Option<U>>())).cast()
+fn state<U>(raw: *mut sys::Unit) -> *mut State<U> {
+    raw.wrapping_add(1).map_addr(|address| address.next_multiple_of(align_of::<State<U>>())).cast()
 }
 
 unsafe extern "C" fn construct<U: UGen>(raw: *mut sys::Unit) {
     // SAFETY: the server passes a unit of the size that `define` asked for, with its wires set.
     unsafe {
         (*raw.cast::<Unaligned>()).0.mCalcFunc = Some(next::<U>);
-        let mut unit = Unit::new::<U>(raw);
-        state::<U>(raw).write(guard(|| U::new(&unit)).flatten());
+        let mut unit = Unit::new::<U>(raw, false);
+        let has_audio_outputs = (0..unit.outputs()).all(|index| unit.output_wire(index).len() == unit.frames());
+        state::<U>(raw).write(State { has_audio_outputs, ugen: guard(|| U::new(&unit)).flatten() });
         (0..unit.outputs()).for_each(|index| unit.output(index)[0] = 0.0);
     }
 }
 
 unsafe extern "C" fn next<U: UGen>(raw: *mut sys::Unit, _frames: i32) {
     // SAFETY: only `construct` installs this function, and it has written the state.
-    let (mut unit, ugen) = unsafe { (Unit::new::<U>(raw), &mut *state::<U>(raw)) };
+    let (mut unit, ugen) = unsafe {
+        let State { has_audio_outputs, ugen } = &mut *state::<U>(raw);
+        (Unit::new::<U>(raw, *has_audio_outputs), ugen)
+    };
     if guard(|| ugen.as_mut().map(|ugen| ugen.next(&mut unit))).flatten().is_none() {
         guard(|| drop(ugen.take()));
         unit.clear_outputs();
@@ -203,6 +236,6 @@ unsafe extern "C" fn next<U: UGen>(raw: *mut sys::Unit, _frames: i32) {
 
 unsafe extern "C" fn destroy<U: UGen>(raw: *mut sys::Unit) {
     // SAFETY: both servers destroy a unit once, and only if they have constructed it.
-    let ugen = unsafe { &mut *state::<U>(raw) };
+    let ugen = unsafe { &mut (*state::<U>(raw)).ugen };
     guard(|| drop(ugen.take()));
 }

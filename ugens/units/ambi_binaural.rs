@@ -43,8 +43,9 @@ impl Convolving for AmbiBinaural {
             host.report(fault);
             self.change = (fault == Fault::OutOfMemory).then_some(change);
         }
-        scene::turn(&mut self.rotator, unit, FIRST_ANGLE, FIRST_SIGNAL);
-        self.decoding.process(&self.rotator)?;
+        self.rotator.turn(scene::head_at(unit, FIRST_ANGLE));
+        let signals = (FIRST_SIGNAL..unit.inputs()).map(|signal| unit.peek(signal));
+        self.decoding.process(&self.rotator, &signals.collect::<scene::Channels<_>>())?;
         if self.decoding.had_bad_input() {
             host.report(Fault::BadInput { node: unit.node() });
         }

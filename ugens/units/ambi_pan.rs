@@ -2,7 +2,7 @@
 
 use super::Fault;
 use super::host::{Convolving, Host};
-use super::scene::format_at;
+use super::scene::{Channels, format_at};
 use sc_bindings::Unit;
 use std::ffi::CStr;
 use vep_space::ambisonics::{Order, Panner};
@@ -30,9 +30,11 @@ impl Convolving for AmbiPan {
     }
 
     fn next(&mut self, _: &mut Host, unit: &mut Unit) -> Result<(), Fault> {
-        self.0.write(unit.peek(SIGNAL));
         self.0.aim(unit.control(AZIMUTH).into(), unit.control(ELEVATION).into());
-        (0..unit.outputs()).for_each(|channel| self.0.read(channel, unit.output(channel)));
+        let (source, outputs) = unit.cells(SIGNAL);
+        let mut scene = Channels::new();
+        scene.extend(outputs);
+        self.0.spread(source, &scene);
         Ok(())
     }
 }

@@ -4,6 +4,7 @@ use super::host::{Convolving, Host};
 use super::{Fault, scene};
 use sc_bindings::Unit;
 use std::ffi::CStr;
+use vep_memory::Buffer;
 use vep_space::ambisonics::Rotator;
 
 /// Yaw, pitch and roll.
@@ -11,7 +12,11 @@ const FIRST_ANGLE: usize = 0;
 const FORMAT: usize = 3;
 const FIRST_SIGNAL: usize = 4;
 
-pub(super) struct AmbiRotate(Rotator);
+pub(super) struct AmbiRotate {
+    rotator: Rotator,
+    /// A copy of the signals, which the outputs may overwrite.
+    blocks: Buffer<f32>,
+}
 
 impl Convolving for AmbiRotate {
     const NAME: &CStr = c"VEPAmbiRotate";
@@ -20,12 +25,17 @@ impl Convolving for AmbiRotate {
 
     fn new(_: &mut Host, unit: &Unit) -> Result<Self, Fault> {
         let format = scene::format_at(unit, FORMAT)?;
-        scene::rotator(unit, FIRST_SIGNAL, [format; 2], unit.inputs() - FIRST_SIGNAL).map(Self)
+        let rotator = scene::rotator(unit, FIRST_SIGNAL, [format; 2], unit.inputs() - FIRST_SIGNAL)?;
+        Ok(Self { rotator, blocks: Buffer::dirty(unit.outputs() * unit.frames())? })
     }
 
     fn next(&mut self, _: &mut Host, unit: &mut Unit) -> Result<(), Fault> {
-        scene::turn(&mut self.0, unit, FIRST_ANGLE, FIRST_SIGNAL);
-        (0..unit.outputs()).for_each(|channel| self.0.read(channel, unit.output(channel)));
+        for (block, signal) in self.blocks.chunks_mut(unit.frames()).zip(FIRST_SIGNAL..) {
+            block.copy_from_slice(unit.peek(signal));
+        }
+        let scene: scene::Channels<_> = self.blocks.chunks(unit.frames()).collect();
+        self.rotator.turn(scene::head_at(unit, FIRST_ANGLE));
+        (0..unit.outputs()).for_each(|channel| self.rotator.read(&scene, channel, unit.output(channel)));
         Ok(())
     }
 }

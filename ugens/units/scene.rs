@@ -1,8 +1,12 @@
 //! What the Ambisonic units have in common.
 
 use super::Fault;
+use arrayvec::ArrayVec;
 use sc_bindings::Unit;
 use vep_space::ambisonics::{Format, Order, Rotator};
+
+/// Something for each channel of a scene.
+pub(super) type Channels<T> = ArrayVec<T, { Order::MAX.channels() }>;
 
 /// The format that an input names.
 pub(super) fn format_at(unit: &Unit, input: usize) -> Result<Format, Fault> {
@@ -25,9 +29,8 @@ pub(super) fn rotator(
     Ok(Rotator::new(order, formats, unit.frames(), unit.world().sample_rate())?)
 }
 
-/// Gives the rotator its next block. Yaw, pitch and roll are three inputs in a row.
+/// Yaw, pitch and roll: three inputs in a row.
 #[inline]
-pub(super) fn turn(rotator: &mut Rotator, unit: &Unit, first_angle: usize, first_signal: usize) {
-    (first_signal..unit.inputs()).for_each(|signal| rotator.write(signal - first_signal, unit.peek(signal)));
-    rotator.turn(std::array::from_fn(|angle| unit.control(first_angle + angle).into()));
+pub(super) fn head_at(unit: &Unit, first_input: usize) -> [f64; 3] {
+    std::array::from_fn(|angle| unit.control(first_input + angle).into())
 }

@@ -25,6 +25,7 @@ pub(crate) use group::{Butterflies, GROUP_BINS, Group, LANE_DISTANCES, LaneTwidd
 pub(crate) use group::{SILENT_ROW, Start, Term};
 
 use routines::{Routines, routines};
+use std::cell::Cell;
 use std::sync::OnceLock;
 
 static PLAIN: Routines = routines!("plain", f32);
@@ -103,6 +104,16 @@ impl Isa {
     pub fn mix(self, output: &mut [f32], inputs: &[&[f32]], from: &[f32], to: &[f32]) {
         // SAFETY: an `Isa` exists only for features that the CPU has.
         unsafe { (self.0.mix)(output, inputs, from, to) }
+    }
+
+    /// Writes `input` to each output, under gains as in [`mix`](Self::mix). An output may be the input's own memory.
+    ///
+    /// # Panics
+    /// Unless each output has both gains, and is as long as `input`.
+    #[inline]
+    pub fn spread(self, input: &[Cell<f32>], outputs: &[&[Cell<f32>]], from: &[f32], to: &[f32]) {
+        // SAFETY: an `Isa` exists only for features that the CPU has.
+        unsafe { (self.0.spread)(input, outputs, from, to) }
     }
 
     /// The largest magnitude, or NaN if there is one.

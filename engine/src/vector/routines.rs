@@ -1,8 +1,11 @@
 //! The table of loops that each instruction set fills.
 
+use std::cell::Cell;
+
 use super::group::{Butterflies, Group, RowTwiddles, Start, Term};
 
 type DoubleMultiplyAdd = unsafe fn([&mut [Group]; 2], &[Term], &[&[Group]], bool);
+type Spread = unsafe fn(&[Cell<f32>], &[&[Cell<f32>]], &[f32], &[f32]);
 type Mix = unsafe fn(&mut [f32], &[&[f32]], &[f32], &[f32]);
 
 pub(super) struct Routines {
@@ -15,6 +18,7 @@ pub(super) struct Routines {
     pub(super) inverse_columns: unsafe fn(&mut [Group], &Butterflies),
     pub(super) fir: unsafe fn(&mut [f32], &[f32], &[f32]),
     pub(super) mix: Mix,
+    pub(super) spread: Spread,
     pub(super) peak: unsafe fn(&[f32]) -> f32,
     pub(super) add: unsafe fn(&mut [f32], &[f32]),
     pub(super) load: unsafe fn(&mut [Group], &[f32], &[f32], f32),
@@ -26,6 +30,8 @@ macro_rules! routines {
     ($name:literal, $lanes:ty $(, $features:literal)?) => {{
         use $crate::vector::routines::Routines;
         use $crate::vector::{Butterflies, GROUP_BINS, Group, RowTwiddles, Start, Term, butterflies, products, samples};
+        use $crate::vector::mix;
+        use std::cell::Cell;
         type V = $lanes;
         type G = [V; GROUP_BINS / <V as $crate::vector::lanes::Lanes>::COUNT];
         $crate::vector::routines::routines! { @each $name, [$($features)?],
@@ -37,7 +43,8 @@ macro_rules! routines {
             forward_columns(groups: &mut [Group], pass: &Butterflies) = butterflies::columns::<V, true>;
             inverse_columns(groups: &mut [Group], pass: &Butterflies) = butterflies::columns::<V, false>;
             fir(output: &mut [f32], input: &[f32], taps: &[f32]) = samples::fir::<V>;
-            mix(output: &mut [f32], inputs: &[&[f32]], from: &[f32], to: &[f32]) = $crate::vector::mix::mix::<V>;
+            mix(output: &mut [f32], inputs: &[&[f32]], from: &[f32], to: &[f32]) = mix::mix::<V>;
+            spread(input: &[Cell<f32>], outputs: &[&[Cell<f32>]], from: &[f32], to: &[f32]) = mix::spread::<V>;
             peak(samples: &[f32]) -> f32 = samples::peak;
             add(output: &mut [f32], input: &[f32]) = samples::add::<G>;
             load(groups: &mut [Group], first: &[f32], second: &[f32], scale: f32) = samples::load::<G>;

@@ -59,7 +59,7 @@ fn every_path_filters_as_the_plain_one_does() {
 }
 
 #[test]
-fn every_path_mixes_under_gliding_gains() {
+fn every_path_mixes_and_spreads_under_gliding_gains() {
     let samples: Vec<f32> = bytemuck::cast_slice(&noise(1, 16)).to_vec();
     let (inputs, from, to) = ([&samples[..], &samples[100..], &samples[7..]], [1.0, -0.5, 0.0], [1.0, 0.25, 2.0]);
     for (frames, isa) in [1, 15, 64, 149].into_iter().flat_map(|frames| Isa::available().map(move |isa| (frames, isa)))
@@ -70,6 +70,13 @@ fn every_path_mixes_under_gliding_gains() {
             let passed = (frame + 1) as f32 / frames as f32;
             let expected: f32 = (0..3).map(|n| inputs[n][frame] * (from[n] + (to[n] - from[n]) * passed)).sum();
             assert!((sum - expected).abs() < 1e-6, "{isa:?}, frame {frame} of {frames}");
+        }
+        let mut wires = [samples[..frames].to_vec(), vec![0.0; frames], vec![0.0; frames]];
+        let cells = wires.each_mut().map(|wire| Cell::from_mut(&mut wire[..]).as_slice_of_cells());
+        isa.spread(cells[0], &[cells[1], cells[0], cells[2]], &from, &to);
+        for (n, wire) in [1, 0, 2].into_iter().enumerate() {
+            isa.mix(&mut output, &[&samples], &from[n..=n], &to[n..=n]);
+            assert!(wires[wire].iter().zip(&output).all(|(a, b)| (a - b).abs() < 1e-6), "{isa:?}, {frames} frames");
         }
     }
 }

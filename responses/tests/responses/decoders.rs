@@ -110,6 +110,16 @@ fn a_sofa_file_gives_a_measurement_or_an_emitter_for_each_harmonic() {
     let part = |file: usize, key: &str, number| load(&files[file].path, &format!("{key} {number}")).unwrap().channels;
     let measurements: Vec<_> = (0..4).flat_map(|number| part(0, "measurement", number)).collect();
     assert_eq!(load(&files[0].path, "decoder ambix").unwrap().channels, measurements);
+    // The standard's harmonics are orthonormal, and those past the seventh order are left out.
+    let emitters = load(&files[1].path, "decoder n3d").unwrap().channels;
+    let level = (15.0 / (4.0 * std::f32::consts::PI)).sqrt();
+    assert_eq!(emitters.len(), 128);
+    assert_close(
+        &emitters[127],
+        &part(1, "emitter", 63)[1].iter().map(|tap| level * tap).collect::<Vec<_>>(),
+        1e-6,
+        "last",
+    );
     assert_refused(load(&files[2].path, "decoder ambix"), &["directions, not harmonics"]);
 }
 

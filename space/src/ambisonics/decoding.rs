@@ -65,14 +65,14 @@ impl Decoding {
         Ok(())
     }
 
-    /// Decodes a block of the scene, which the rotator must give as AmbiX. Orders that either lacks are silent.
-    pub fn process(&mut self, scene: &Rotator) -> Result<(), OutOfMemory> {
+    /// Decodes a block of each channel of the scene, which the rotator must turn to AmbiX. Orders that either lacks are silent.
+    pub fn process(&mut self, rotator: &Rotator, scene: &[&[f32]]) -> Result<(), OutOfMemory> {
         self.has_played = true;
         let frames = self.setup.grid.block_frames();
         let (ears, scratch) = self.blocks.split_at_mut(2 * frames);
         for channel in 0..self.voices.iter().map(|voice| voice.shape.1.channels()).max().unwrap_or(0) {
-            if channel < scene.order().channels() {
-                scene.read(channel, scratch);
+            if channel < scene.len() {
+                rotator.read(scene, channel, scratch);
             } else {
                 scratch.fill(0.0);
             }

@@ -1,5 +1,6 @@
 //! Gains that glide to each new target.
 
+use std::cell::Cell;
 use std::ops::Range;
 
 use vep_engine::{Isa, OutOfMemory};
@@ -73,6 +74,13 @@ impl Gains {
     pub fn mix(&self, gains: Range<usize>, inputs: &[&[f32]], output: &mut [f32]) {
         let (from, to) = self.values.split_at(self.count);
         self.isa.mix(output, inputs, &from[gains.clone()], &to[gains]);
+    }
+
+    /// Writes `input` to an output for each gain, for this block.
+    #[inline]
+    pub fn spread(&self, input: &[Cell<f32>], outputs: &[&[Cell<f32>]]) {
+        let (from, to) = self.values.split_at(self.count);
+        self.isa.spread(input, outputs, from, &to[..self.count]);
     }
 }
 

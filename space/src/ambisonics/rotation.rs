@@ -11,7 +11,7 @@ use super::format::{Format, Order};
 use super::roots::{INVERSE_ROOTS, ROOTS};
 use crate::Pose;
 
-pub(super) const MAX_WIDTH: usize = 2 * Order::MAX.get() + 1;
+const MAX_WIDTH: usize = 2 * Order::MAX.get() + 1;
 
 /// The top left corner is used. In the block of order n, the harmonic m has the place n + m.
 type Block = [[f64; MAX_WIDTH]; MAX_WIDTH];
@@ -80,7 +80,8 @@ fn next_block(block: &mut Block, order: usize, first: &[[f64; 3]; 3], previous: 
         // The paper's function P for a whole row: one row of the first block, and one of the previous.
         let mut add = |weight: f64, first_m: isize, previous_m: isize| {
             if previous_m.abs() < n {
-                let [y, z, x] = first[(1 + first_m) as usize].map(|cell| weight * cell);
+                let [y, z, x] = first[(1 + first_m) as usize];
+                let (y, z, x) = (weight * y, weight * z, weight * x);
                 let source = &previous[(n - 1 + previous_m) as usize][..last - 1];
                 row[1..last].iter_mut().zip(source).for_each(|(cell, source)| *cell += z * source);
                 row[0] += x * source[0] + y * source[last - 2];
