@@ -165,8 +165,8 @@ fn labelled(stem: &str) -> Vec<(Range<usize>, &'static str)> {
             found.push((number, placeholder, word.len() == 1));
         }
     }
-    // One letter alone is more likely a seat, a microphone or a note.
-    if found.len() == 1 && found[0].2 {
+    // One letter alone is more likely a seat or a microphone, and a pitch alone is a musical one.
+    if matches!(found[..], [(_, _, true) | (_, "{elevation}" | "{pitch}", _)]) {
         found.clear();
     }
     found.into_iter().map(|(number, placeholder, _)| (number, placeholder)).collect()

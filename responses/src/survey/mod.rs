@@ -3,7 +3,7 @@
 mod mirror;
 
 use vep_samples::{Note, Result, refuse};
-use vep_space::{Choice, SetKind};
+use vep_space::{Choice, SetKind, Survey};
 
 use crate::formats::stored::{Stored, check_pick};
 use crate::options::SetOptions;
@@ -41,16 +41,24 @@ pub(crate) fn complete(mut stored: Stored, options: &SetOptions) -> Result<Store
             "responses that repeat the direction of an earlier one play only by their index: {repeats} of {entries}"
         ));
     }
-    survey.is_mirrored = is_mirrored;
     if is_mirrored {
-        // A head that turns with its back to the loudspeaker gives the same levels as a mirrored one that faces it.
-        let is_by_head = stored.positions.kind() == SetKind::Head;
-        let may_face_away = survey.keys.is_some() || (is_by_head && survey.source_azimuth_degrees.is_none());
-        let doubt = if may_face_away { ", unless its loudspeaker stands behind the listener" } else { "" };
-        survey.notes.push(Note::Warning(format!(
-            "the set seems mirrored{doubt}: a source on the left is louder in the right ear. `clockwise {}` mends that; if the ears are exchanged instead, `channels 1,0` does",
-            u8::from(!survey.is_clockwise)
-        )));
+        tell_mirrored(survey, stored.positions.kind());
     }
     Ok(stored)
+}
+
+/// A head that turns with its back to the loudspeaker gives the same levels as a mirrored one that faces it.
+/// Rooms often have such loudspeakers, so there it is a warning only if the file says where they stand.
+fn tell_mirrored(survey: &mut Survey, kind: SetKind) {
+    let key = format!("`clockwise {}`", u8::from(!survey.is_clockwise));
+    if kind == SetKind::Head && survey.source_azimuth_degrees.is_none() {
+        return survey.remark(format_args!(
+            "by the ears' levels its loudspeaker stands behind the listener; if it does not, the set is mirrored, and {key} mends that"
+        ));
+    }
+    let doubt = if survey.keys.is_some() { ", unless its loudspeaker stands behind the listener" } else { "" };
+    survey.is_mirrored = true;
+    survey.notes.push(Note::Warning(format!(
+        "the set seems mirrored{doubt}: a source on the left is louder in the right ear. {key} mends that; if the ears are exchanged instead, `channels 1,0` does"
+    )));
 }

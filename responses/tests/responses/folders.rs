@@ -180,6 +180,10 @@ fn labels_in_names_are_understood() {
         ["az-000-el-010.wav", "az-030-el-000.wav"]
     );
 
+    for names in [["pitch-12.wav", "pitch7.wav"], ["seat A1.wav", "seat A2.wav"]] {
+        assert_eq!(open(folder_of(&names).path(), "").unwrap().0.positions.kind(), SetKind::Indexed);
+    }
+
     let folder = tempfile::tempdir().unwrap();
     for (name, tap) in [("az0_L", 1.0), ("az0_R", 2.0), ("az-22.5_L", 3.0), ("az-22.5_R", 4.0)] {
         write_wav(&folder.path().join(format!("{name}.wav")), 48_000, &[[tap]]);

@@ -88,7 +88,9 @@ fn a_mirrored_set_gets_a_warning_with_the_key_that_mends_it() {
         ("list.txt", "kind head", "`clockwise 0` mends", "kind head clockwise 0"),
         ("wide.wav", "layout ssr", "`clockwise 1` mends", "layout ssr clockwise 1"),
     ] {
-        cases.push(Case::new(&path(name), keys, "mirrored=1").says(advice));
+        // The loudspeaker of a set by head may as well stand behind it.
+        let is_by_head = name == "head" || keys == "kind head";
+        cases.push(Case::new(&path(name), keys, if is_by_head { "mirrored=0" } else { "mirrored=1" }).says(advice));
         cases.push(Case::new(&path(name), mended, "mirrored=0").plays([(At::Source(90.0, 0.0), shaded(90))]));
     }
     check(&cases);
@@ -109,11 +111,11 @@ fn a_crowd_of_directions_plays_as_one() {
 fn a_piece_renders_despite_a_warning_and_takes_a_seat() {
     let sclang = Sclang::new().before_boot(RENDER);
     for (seat, yaw) in (0..2).flat_map(|seat| (0..360).step_by(30).map(move |yaw| (seat, yaw))) {
-        write(sclang.folder().join(format!("rooms/hall/{seat}_{yaw}.wav")), &shaded(yaw + seat));
+        write(sclang.folder().join(format!("rooms/hall/{seat}_{yaw}.wav")), &shaded(seat - yaw));
     }
     sclang.wav("click.wav", &[impulse(12_000, 24_000)]);
     let piece = r#"VEP.soundFileDir = "rooms"; VEP.sampleFiles = "click.wav"; VEP.score = [[[0, 0, "", \far]]];
-        VEP.speakerMap = (far: (file: "hall", pattern: "{seat}_{yaw}", seat: 1));"#;
+        VEP.speakerMap = (far: (file: "hall", pattern: "{seat}_{azimuth}", seat: 1));"#;
     std::fs::write(sclang.folder().join("piece.scd"), piece).unwrap();
     let console = sclang.run(r#"~check.(~render.(VEP("piece.scd"), "out.wav").isNil, "it renders")"#);
     assert!(matches!(console.complaints()[..], [line] if line.contains("seems mirrored")), "{console}");
