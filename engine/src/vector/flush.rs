@@ -84,7 +84,31 @@ mod control {
     }
 }
 
-#[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+#[cfg(all(target_arch = "arm", target_abi = "eabihf"))]
+mod control {
+    use std::arch::asm;
+
+    pub(super) type Word = u32;
+    /// FPSCR's flush-to-zero bit.
+    pub(super) const FLUSH: Word = 1 << 24;
+
+    #[inline]
+    pub(super) fn read() -> Word {
+        let word;
+        // SAFETY: it only reads the register.
+        unsafe { asm!("vmrs {}, fpscr", out(reg) word, options(nostack, preserves_flags)) };
+        word
+    }
+
+    #[inline]
+    pub(super) fn write(word: Word) {
+        // SAFETY: the word was read from the register and differs only in `FLUSH`. That changes
+        // results below 1e-38, on which no memory access depends.
+        unsafe { asm!("vmsr fpscr, {}", in(reg) word, options(nostack)) };
+    }
+}
+
+#[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64", all(target_arch = "arm", target_abi = "eabihf"))))]
 mod control {
     pub(super) type Word = u32;
     pub(super) const FLUSH: Word = 0;
@@ -94,4 +118,19 @@ mod control {
     }
 
     pub(super) fn write(_: Word) {}
+}
+
+#[cfg(test)]
+mod tests {
+    use super::FlushToZero;
+    use std::hint::black_box;
+
+    #[test]
+    fn denormals_are_zero_while_it_lives() {
+        let bits_of_a_denormal = || black_box(black_box(f32::MIN_POSITIVE) * black_box(0.5)).to_bits();
+        let flush = FlushToZero::new();
+        assert_eq!(bits_of_a_denormal(), 0);
+        drop(flush);
+        assert_ne!(bits_of_a_denormal(), 0);
+    }
 }

@@ -69,22 +69,25 @@ impl Clock {
 
     /// Returns whether this is the first call for the block.
     #[inline]
-    pub(super) fn begin_block(&self, block: Block) -> bool {
+    pub(super) fn begin_block(&self, block: Block, has_workers: bool) -> bool {
         let is_first = self.block_number.load(Relaxed) != block.number
             && self.block_number.swap(block.number, Relaxed) != block.number;
         if is_first {
-            self.tick(block);
+            self.tick(block, has_workers);
         }
         is_first
     }
 
-    fn tick(&self, block: Block) {
+    fn tick(&self, block: Block, has_workers: bool) {
         let frame_nanos = 1e9 / block.sample_rate;
         let now_frames = self.now_frames() + block.frames as u64;
         self.now_frames.store(now_frames, Relaxed);
         self.is_live.store(block.pace == Pace::Live, Relaxed);
         self.heavy_load_nanos.store((HEAVY_LOAD * WINDOW_FRAMES as f64 * frame_nanos) as u64, Relaxed);
-        if block.pace == Pace::Live {
+        if !has_workers {
+            // There is nothing to judge. On Bela, reading the system's clock takes the audio thread out of real time.
+            self.window_start_frames.store(now_frames, Relaxed);
+        } else if block.pace == Pace::Live {
             // A host computes a sound card's buffer as a burst of blocks, with no time between
             // them for a worker. The plugin interface does not tell how long that buffer is.
             let nanos = self.origin.elapsed().as_nanos() as u64;
@@ -130,5 +133,22 @@ impl Clock {
     /// The shortest period of which a worker would get a useful part.
     pub(super) fn shortest_period_frames(&self) -> usize {
         self.shortest_period_frames.load(Relaxed)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_workers_make_it_read_the_system_clock() {
+        let clock = Clock::new();
+        std::thread::sleep(std::time::Duration::from_millis(1));
+        let time_after = |number, has_workers| {
+            clock.begin_block(Block { number, frames: 64, sample_rate: 48_000.0, pace: Pace::Live }, has_workers);
+            clock.last_block_nanos.load(Relaxed)
+        };
+        assert_eq!(time_after(0, false), 0);
+        assert_ne!(time_after(1, true), 0);
     }
 }

@@ -121,7 +121,9 @@ impl Workers {
         if block.pace == Pace::Offline {
             vep_memory::top_up();
         }
-        if self.0.clock.begin_block(block)
+        let has_workers = self.0.active.load(Relaxed) > 0;
+        if self.0.clock.begin_block(block, has_workers)
+            && has_workers
             && block.pace == Pace::Live
             && self.0.audio_priority.load(Relaxed) == priority::UNKNOWN
         {
