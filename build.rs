@@ -2,9 +2,14 @@
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
-    // The server unloads its plugins while their units still run.
-    let is_unix = std::env::var_os("CARGO_CFG_UNIX").is_some();
-    if is_unix && std::env::var("CARGO_CFG_TARGET_VENDOR").is_ok_and(|vendor| vendor != "apple") {
-        println!("cargo::rustc-cdylib-link-arg=-Wl,-z,nodelete");
-    }
+    let arguments: &[&str] = if std::env::var("CARGO_CFG_TARGET_VENDOR").is_ok_and(|vendor| vendor == "apple") {
+        // It would be named by its path in the build.
+        &["-install_name", "@rpath/VEP.scx"]
+    } else if std::env::var_os("CARGO_CFG_UNIX").is_some() {
+        // The server unloads its plugins while their units still run.
+        &["-Wl,-z,nodelete"]
+    } else {
+        &[]
+    };
+    arguments.iter().for_each(|argument| println!("cargo::rustc-cdylib-link-arg={argument}"));
 }

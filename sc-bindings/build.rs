@@ -1,11 +1,10 @@
 //! Finds SuperCollider's headers, generates the bindings and compiles the shim.
 
-use std::path::{Path, PathBuf};
-use std::{env, fs, process};
+mod headers;
 
-/// That of SuperCollider 3.13 and 3.14.
-const API_VERSION: &str = "3";
-const TABLE_HEADER: &str = "plugin_interface/SC_InterfaceTable.h";
+use headers::TABLE_HEADER;
+use std::path::PathBuf;
+use std::{env, process};
 
 fn main() {
     if let Err(cause) = build() {
@@ -18,7 +17,8 @@ fn build() -> Result<(), Box<dyn std::error::Error>> {
     println!("cargo::rerun-if-env-changed=SC_PATH");
     println!("cargo::rerun-if-changed=shim");
     let headers = find_headers()?;
-    check_api_version(&headers.join(TABLE_HEADER))?;
+    println!("cargo::rerun-if-changed={}", headers.join(TABLE_HEADER).display());
+    headers::check_version(&headers)?;
     let mut flags = ["plugin_interface", "common"].map(|part| format!("-I{}", headers.join(part).display())).to_vec();
     if env::var_os("CARGO_FEATURE_SUPERNOVA").is_some() {
         flags.push("-DSUPERNOVA".into());
@@ -37,6 +37,13 @@ fn build() -> Result<(), Box<dyn std::error::Error>> {
         .write_to_file(PathBuf::from(env::var("OUT_DIR")?).join("bindings.rs"))?;
     let mut shim = cc::Build::new();
     shim.cpp(true).std("c++17").warnings(false).file("shim/shim.cpp");
+    if env::var_os("CARGO_CFG_WINDOWS").is_some() && env::var("CARGO_CFG_TARGET_ENV")? == "gnu" {
+        // Windows has no copy of MinGW's runtime. With clang, the shim needs none.
+        shim.cpp_link_stdlib(None).flag("-fms-extensions");
+        if !shim.get_compiler().is_like_clang() {
+            println!("cargo::rustc-link-lib=static:-bundle=stdc++");
+        }
+    }
     flags.iter().fold(&mut shim, |shim, flag| shim.flag(flag)).try_compile("sc_shim")?;
     Ok(())
 }
@@ -52,21 +59,7 @@ fn find_headers() -> Result<PathBuf, String> {
     folders.find(|folder| folder.join(TABLE_HEADER).is_file()).ok_or_else(|| {
         format!(
             "SuperCollider's plugin headers are not under {roots:?}. Install them (supercollider-dev on Debian and \
-             Ubuntu), or set SC_PATH to a copy of SuperCollider's source."
+             Ubuntu), or set SC_PATH to the source of SuperCollider 3.13 or 3.14."
         )
     })
-}
-
-fn check_api_version(header: &Path) -> Result<(), String> {
-    println!("cargo::rerun-if-changed={}", header.display());
-    let text = fs::read_to_string(header).map_err(|error| format!("{}: {error}", header.display()))?;
-    let version = text.split_once("sc_api_version =").and_then(|(_, rest)| rest.split_once(';'));
-    match version.map_or("unknown", |(version, _)| version.trim()) {
-        API_VERSION => Ok(()),
-        other => Err(format!(
-            "{} has plugin API version {other}, but only version {API_VERSION} is supported. Set SC_PATH to the \
-             source of SuperCollider 3.13 or 3.14.",
-            header.display()
-        )),
-    }
 }

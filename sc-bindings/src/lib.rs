@@ -8,11 +8,17 @@ mod arguments;
 mod buffer;
 mod command;
 mod guard;
+#[cfg(test)]
+#[path = "../headers.rs"]
+mod headers;
 mod per_world;
+#[cfg(any(windows, target_vendor = "apple"))]
+mod pin;
 mod plugin;
 mod reply;
 mod sys;
 mod table;
+mod timing;
 mod unit;
 mod world;
 
@@ -25,5 +31,6 @@ pub use plugin::entry;
 pub use plugin::{Definitions, Plugin, SERVER};
 pub use reply::Reply;
 pub use table::print_line;
+pub use timing::Timing;
 pub use unit::{UGen, Unit};
 pub use world::World;

@@ -1,8 +1,8 @@
 //! Loading and unloading.
 
-use crate::guard::guard;
-use crate::table::{set_table, table};
-use crate::{Command, UGen, command, sys, unit};
+use crate::table::table;
+use crate::{Command, Timing, UGen, command, sys, timing, unit};
+use std::ffi::CStr;
 
 /// The server that this build is for.
 pub const SERVER: &str = if cfg!(feature = "supernova") { "supernova" } else { "scsynth" };
@@ -12,7 +12,8 @@ pub trait Plugin {
     /// Runs before any audio. A process may load the plugin again after it has unloaded it.
     fn load(definitions: &mut Definitions);
 
-    /// Audio may still be running, and units are destroyed later. Link with `-z nodelete`, so that their code stays.
+    /// Audio may still be running, and units are destroyed later, so their code must stay. On Windows and macOS it
+    /// does; elsewhere, link with `-z nodelete`.
     fn unload() {}
 }
 
@@ -30,6 +31,12 @@ impl Definitions {
         command::define::<C>(self.table());
     }
 
+    /// A unit with another block size or rate than the server's is never made, and stays silent. `report` is told its
+    /// name and timing, on the audio thread.
+    pub fn on_own_timing(&mut self, report: fn(&'static CStr, Timing)) {
+        timing::ON_REFUSAL.get_or_init(|| report);
+    }
+
     fn table(&self) -> &sys::InterfaceTable {
         // SAFETY: only `load` makes a `Definitions`, after it has stored the table.
         unsafe { &*table() }
@@ -38,7 +45,10 @@ impl Definitions {
 
 /// What [`export_plugin!`](crate::export_plugin) calls.
 pub mod entry {
-    use super::*;
+    use super::{Definitions, Plugin};
+    use crate::guard::guard;
+    use crate::sys;
+    use crate::table::set_table;
 
     /// The version of the plugin interface in the headers.
     pub const API_VERSION: i32 = sys::sc_api_version;
@@ -51,6 +61,8 @@ pub mod entry {
         if !table.is_null() {
             // SAFETY: promised by the caller.
             unsafe { set_table(table.cast()) };
+            #[cfg(any(windows, target_vendor = "apple"))]
+            crate::pin::this_library();
             guard(|| P::load(&mut Definitions(())));
         }
     }

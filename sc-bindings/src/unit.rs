@@ -1,7 +1,7 @@
 //! UGens: their construction, their blocks and their end.
 
 use crate::guard::guard;
-use crate::{World, sys};
+use crate::{Timing, World, sys, timing};
 use std::cell::Cell;
 use std::ffi::CStr;
 use std::marker::PhantomData;
@@ -79,7 +79,12 @@ impl<'a> Unit<'a> {
     /// The length of each output: a block at audio rate, and else 1.
     #[inline]
     pub fn frames(&self) -> usize {
-        if self.is_audio_rate() { self.world().block_frames() } else { 1 }
+        self.fields().0.mBufLength as usize
+    }
+
+    fn timing(&self) -> Timing {
+        // SAFETY: a unit's rate outlives it, and is fixed.
+        Timing { frames: self.frames(), sample_rate: unsafe { (*self.fields().0.mRate).mSampleRate } }
     }
 
     /// How many inputs it has.
@@ -124,7 +129,7 @@ impl<'a> Unit<'a> {
     pub fn peek(&self, index: usize) -> &[f32] {
         assert!(index < self.inputs(), "there is no input {index}");
         // SAFETY: the index is in range, an audio-rate wire holds a block and any other one value, and no output can be
-        // written while `self` is borrowed.
+        // written while `self` is borrowed. `make` has seen to it that the unit's blocks are the server's.
         unsafe {
             let is_audio = (*self.fields().0.mInput.add(index).read_unaligned()).mCalcRate == sys::calc_FullRate as i32;
             slice::from_raw_parts(
@@ -211,13 +216,22 @@ fn state<U>(raw: *mut sys::Unit) -> *mut State<U> {
     raw.wrapping_add(1).map_addr(|address| address.next_multiple_of(align_of::<State<U>>())).cast()
 }
 
+/// Kernels, workers and wires are all laid out for the server's blocks, so a unit with others is refused.
+fn make<U: UGen>(unit: &Unit) -> Option<U> {
+    if unit.timing() != unit.world().timing(unit.is_audio_rate()) {
+        timing::ON_REFUSAL.get().inspect(|report| report(U::NAME, unit.timing()));
+        return None;
+    }
+    U::new(unit)
+}
+
 unsafe extern "C" fn construct<U: UGen>(raw: *mut sys::Unit) {
     // SAFETY: the server passes a unit of the size that `define` asked for, with its wires set.
     unsafe {
         (*raw.cast::<Unaligned>()).0.mCalcFunc = Some(next::<U>);
         let mut unit = Unit::new::<U>(raw, false);
         let has_audio_outputs = (0..unit.outputs()).all(|index| unit.output_wire(index).len() == unit.frames());
-        state::<U>(raw).write(State { has_audio_outputs, ugen: guard(|| U::new(&unit)).flatten() });
+        state::<U>(raw).write(State { has_audio_outputs, ugen: guard(|| make::<U>(&unit)).flatten() });
         (0..unit.outputs()).for_each(|index| unit.output(index)[0] = 0.0);
     }
 }

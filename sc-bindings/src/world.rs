@@ -1,6 +1,6 @@
 //! One running server.
 
-use crate::sys;
+use crate::{Timing, sys};
 use std::ffi::CStr;
 use std::marker::PhantomData;
 
@@ -30,6 +30,13 @@ impl<'a> World<'a> {
     pub fn block_frames(self) -> usize {
         // SAFETY: as above.
         unsafe { (*self.raw).mBufLength as usize }
+    }
+
+    /// What it gives its units at audio rate, or at any other.
+    pub(crate) fn timing(self, is_audio_rate: bool) -> Timing {
+        // SAFETY: as above.
+        let rate = unsafe { if is_audio_rate { (*self.raw).mFullRate } else { (*self.raw).mBufRate } };
+        Timing { frames: rate.mBufLength as usize, sample_rate: rate.mSampleRate }
     }
 
     /// False while it renders a score.

@@ -16,6 +16,7 @@ mod limits;
 mod load;
 mod memory;
 mod other_programs;
+mod own_timing;
 mod rig;
 mod room;
 mod scene;

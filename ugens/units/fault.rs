@@ -40,6 +40,8 @@ pub(crate) enum Fault {
     Wiring { inputs: usize },
     #[error("one process can run only {} servers", sc_bindings::MAX_WORLDS)]
     TooManyServers,
+    #[error("it runs only at the server's block size and rate, but its SynthDef has {0}; the unit is silent")]
+    OwnTiming(sc_bindings::Timing),
 }
 
 impl Fault {

@@ -24,6 +24,7 @@ use host::Hosted;
 use sc_bindings::Definitions;
 
 pub(crate) fn define(definitions: &mut Definitions) {
+    definitions.on_own_timing(|name, timing| _ = reports::post(name, Fault::OwnTiming(timing)));
     definitions.ugen::<Hosted<convolution::Convolution>>();
     definitions.ugen::<Hosted<binaural::Binaural>>();
     definitions.ugen::<Hosted<ambi_pan::AmbiPan>>();
