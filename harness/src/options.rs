@@ -5,6 +5,7 @@ use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
+use vep_install::folders;
 
 /// By default: the server of `VEP_SERVER` with its own default options and the plugin, at 48 kHz and block 64.
 #[derive(Clone, Debug)]
@@ -22,6 +23,7 @@ pub struct Options {
     arguments: Vec<OsString>,
     variables: Vec<(OsString, OsString)>,
     wrapper: Vec<OsString>,
+    is_offline: bool,
 }
 
 impl Default for Options {
@@ -37,6 +39,7 @@ impl Default for Options {
             arguments: Vec::new(),
             variables: Vec::new(),
             wrapper: Vec::new(),
+            is_offline: false,
         }
     }
 }
@@ -95,6 +98,11 @@ impl Options {
         Self { wrapper: wrapper.into_iter().map(|word| word.as_ref().into()).collect(), ..self }
     }
 
+    /// Only an offline server can be one for another system.
+    pub(crate) fn offline(self) -> Self {
+        Self { is_offline: true, ..self }
+    }
+
     /// The part of the command line that offline and live servers share.
     pub(crate) fn command(&self, home: &Path, outputs: usize) -> Command {
         assert!(
@@ -102,13 +110,18 @@ impl Options {
             "scsynth would round a block of {} frames up",
             self.block_frames
         );
-        let mut folders = vec![plugin::stock_folder()];
+        let named = |variable| std::env::var_os(variable).filter(|_| self.is_offline).map(PathBuf::from);
+        // Such a server adds its stock plugins itself.
+        let other_server = named("VEP_OFFLINE_SERVER");
+        let mut folders = Vec::from_iter(other_server.is_none().then(plugin::stock_folder));
         if self.with_vep {
-            folders.extend(plugin::binary(self.server).parent().map(Path::to_owned));
+            let unpacked = named("VEP_EXTENSION").map(|extension| extension.join("plugins"));
+            folders.extend(unpacked.or_else(|| plugin::binary(self.server).parent().map(Path::to_owned)));
         }
         folders.extend(self.plugin_folders.iter().cloned());
 
-        let mut words = self.wrapper.iter().map(OsString::as_os_str).chain([self.server.program().as_ref()]);
+        let program = other_server.unwrap_or_else(|| folders::program(self.server.program()));
+        let mut words = self.wrapper.iter().map(OsString::as_os_str).chain([program.as_os_str()]);
         let mut command = Command::new(words.next().expect("the server is a word"));
         command.args(words).arg("-U").arg(std::env::join_paths(folders).expect("no plugin folder has a colon"));
         command.args(["-D", "0", "-R", "0", "-i", "0", "-o", &outputs.to_string()]);

@@ -43,7 +43,7 @@ impl Process {
     }
 
     pub(crate) fn console(&self) -> Console {
-        Console(String::from_utf8_lossy(&std::fs::read(&self.log).unwrap_or_default()).into_owned())
+        Console(String::from_utf8_lossy(&std::fs::read(&self.log).unwrap_or_default()).replace("\r\n", "\n"))
     }
 
     pub(crate) fn status(&mut self) -> Option<ExitStatus> {
@@ -120,6 +120,11 @@ pub(crate) fn scratch_folder() -> TempDir {
 /// Keeps a program away from the user's own settings, extensions and sound server.
 pub(crate) fn isolate(command: &mut Command, home: &Path) {
     command.current_dir(home).env("HOME", home).env("XDG_RUNTIME_DIR", home);
+    if cfg!(windows) {
+        // Windows finds its folders from this variable, but only if they exist.
+        let _reported_by_the_program = std::fs::create_dir_all(home.join("AppData/Local"));
+        command.env("USERPROFILE", home).env("LOCALAPPDATA", home.join("AppData/Local"));
+    }
     for name in ["XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_CACHE_HOME", "SC_PLUGIN_PATH", "DISPLAY", "WAYLAND_DISPLAY"] {
         command.env_remove(name);
     }

@@ -6,8 +6,13 @@
 	s.options.zeroConf = false;
 	// A server on a loaded machine is slow, not dead.
 	s.options.pingsBeforeConsideredDead = 1000;
-	Server.program = "exec" + ~program;
-	Score.program = ~program;
+	if(thisProcess.platform.name == \linux) {
+		Server.program = "exec" + ~program;
+		Score.program = ~program
+	} {
+		// The servers are not on the path there.
+		Score.program = Server.program = Server.program.replace("scsynth", ~program)
+	};
 };
 
 ~check = { |condition, claim|

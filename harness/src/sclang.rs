@@ -10,6 +10,7 @@ use std::process::Command;
 use std::sync::Arc;
 use std::time::Duration;
 use tempfile::TempDir;
+use vep_install::folders;
 
 const SAMPLE_RATE: u32 = 48_000;
 /// sclang goes on after these: a broken class library, and the end of an uncaught error's report.
@@ -105,8 +106,7 @@ impl Sclang {
 
     /// The user's Extensions folder as the script sees it.
     pub fn extensions(&self) -> PathBuf {
-        let support = if cfg!(target_os = "macos") { "Library/Application Support" } else { ".local/share" };
-        self.folder().join(support).join("SuperCollider/Extensions")
+        folders::extensions_in_home(self.folder())
     }
 
     /// A program with the same home and working folder as the script.
@@ -139,8 +139,11 @@ impl Sclang {
             let binaries = Vec::from_iter(Server::ALL.into_iter().filter(is_needed).map(plugin::binary));
             plugin::install(&self.extensions().join("VEP"), &binaries).expect("the scratch folder is writable");
         }
-        let mut command = self.command("sclang");
-        command.env("QT_QPA_PLATFORM", "offscreen").env("QTWEBENGINE_DISABLE_SANDBOX", "1");
+        let mut command = self.command(folders::program("sclang"));
+        // The Qt that comes with SuperCollider for macOS and Windows always has a display, and may lack this plugin.
+        if !cfg!(any(target_os = "macos", windows)) {
+            command.env("QT_QPA_PLATFORM", "offscreen").env("QTWEBENGINE_DISABLE_SANDBOX", "1");
+        }
         let display = self.display.then(|| start_display(folder));
         if let Some((_, name)) = &display {
             // At this resolution Qt does not scale, so a pixel of a picture is a pixel of its view.

@@ -32,7 +32,7 @@ impl Score {
     /// An empty score.
     pub fn new(options: Options) -> Self {
         let messages = vec![(0, msg!("/g_new", GROUP, 1, 0))];
-        Self { options, folder: scratch_folder(), messages, sent_defs: HashSet::new() }
+        Self { options: options.offline(), folder: scratch_folder(), messages, sent_defs: HashSet::new() }
     }
 
     /// A scratch folder that lives as long as the score. It is the server's home and working folder.

@@ -56,7 +56,11 @@ pub fn stage(server: Server) -> io::Result<()> {
 
 /// Where [`plugin`] leaves the plugin.
 pub fn staged_path(server: Server) -> PathBuf {
+    target_folder().join("stage").join(server.program()).join(plugin_name(server, std::env::consts::OS))
+}
+
+/// The name under which a server looks for the plugin. `system` is named as in [`std::env::consts::OS`].
+pub fn plugin_name(server: Server, system: &str) -> String {
     let stem = if server == Server::Supernova { "VEP_supernova" } else { "VEP" };
-    let extension = if cfg!(any(target_os = "macos", windows)) { "scx" } else { "so" };
-    target_folder().join("stage").join(server.program()).join(stem).with_extension(extension)
+    format!("{stem}.{}", if ["macos", "windows"].contains(&system) { "scx" } else { "so" })
 }

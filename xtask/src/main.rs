@@ -1,17 +1,19 @@
 //! The project's chores. This crate needs no system package, since it is what installs them.
 
+mod archive;
+mod cross;
 mod demo;
 mod install;
-mod notices;
 mod package;
 mod packages;
+mod remedies;
+mod shell;
 mod soak;
 mod test;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::Result;
 use clap::Parser;
 use std::ffi::OsString;
-use std::process::Command;
 use vep_harness::{Server, plugin};
 
 /// Builds, tries, tests and installs VEP. On Debian and Ubuntu, missing system packages are installed first.
@@ -20,7 +22,7 @@ use vep_harness::{Server, plugin};
 enum Task {
     /// Render a phrase through a hall with the real sclang and scsynth. Needs no sound card.
     Demo(demo::Arguments),
-    /// Run every test, on scsynth and on supernova.
+    /// Run every test on scsynth and on supernova, or test the archive for another system.
     Test(test::Arguments),
     /// Keep a live server under a storm of commands and synths, and check that it stays sound.
     Soak(soak::Arguments),
@@ -56,22 +58,7 @@ fn bench(arguments: &[OsString]) -> Result<()> {
     plugin::build(Server::Scsynth)?;
     plugin::command()?;
     let mut command = plugin::cargo();
-    run(command.args(["run", "--release", "--package", "vep-bench", "--"]).args(arguments).env("VEP_PREBUILT", "1"))
-}
-
-/// Runs a command on the user's terminal, and fails if it does.
-fn run(command: &mut Command) -> Result<()> {
-    let words: Vec<_> = [command.get_program()].into_iter().chain(command.get_args()).collect();
-    let line = words.join(" ".as_ref()).to_string_lossy().into_owned();
-    let status = command.status().with_context(|| format!("cannot start `{line}`"))?;
-    ensure!(status.success(), "`{line}` ended with {status}");
-    Ok(())
-}
-
-/// Runs a command, and gives what it prints.
-fn printed(command: &mut Command) -> Result<String> {
-    let program = command.get_program().display().to_string();
-    let output = command.output().with_context(|| format!("cannot start {program}"))?;
-    ensure!(output.status.success(), "{program} failed: {}", String::from_utf8_lossy(&output.stderr));
-    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+    shell::run(
+        command.args(["run", "--release", "--package", "vep-bench", "--"]).args(arguments).env("VEP_PREBUILT", "1"),
+    )
 }

@@ -22,7 +22,7 @@ pub struct Arguments {
 }
 
 pub fn run(&Arguments { seconds, ref server, seed, quits }: &Arguments) -> Result<()> {
-    packages::ensure(&[packages::BUILD, packages::PLAY, packages::TEST])?;
+    packages::ensure(&[packages::BUILD, packages::PLAY, packages::TEST, packages::REFERENCES])?;
     for server in Server::ALL.into_iter().filter(|each| server.as_ref().is_none_or(|name| name == each.program())) {
         let (name, options) = (server.program(), Options::default().server(server));
         println!("{name}: {seconds} s of storm with seed {seed}");

@@ -142,7 +142,8 @@ pub fn write_all<'a>(files: impl IntoIterator<Item = &'a SofaFile>) {
 
 fn python(request: &Value) -> Value {
     // The distribution's packages are for its own Python, which need not be first on the path.
-    let program = if Path::new("/usr/bin/python3").exists() { "/usr/bin/python3" } else { "python3" };
+    let is_distribution = cfg!(target_os = "linux") && Path::new("/usr/bin/python3").exists();
+    let program = if is_distribution { "/usr/bin/python3" } else { "python3" };
     let mut child = Command::new(program)
         .args(["-c", include_str!("sofa.py")])
         .env("OPENBLAS_NUM_THREADS", "1")

@@ -1,6 +1,6 @@
 //! The licences of the crates that are linked into the binaries. Most ask that their text goes with every copy.
 
-use crate::printed;
+use crate::shell::printed;
 use anyhow::{Context, Result};
 use serde_json::Value;
 use std::collections::BTreeMap;
@@ -10,12 +10,11 @@ use std::path::Path;
 use vep_install::build::PRODUCTS;
 use vep_install::checkout::cargo;
 
-pub fn text() -> Result<String> {
+pub fn text(triples: &[&str]) -> Result<String> {
+    let for_each = |flag| triples.iter().flat_map(move |&triple| [flag, triple]);
     let tree = ["tree", "--edges", "normal,no-proc-macro", "--prefix", "none"];
-    let linked = printed(cargo().args(tree).args(PRODUCTS))?;
-    let version = printed(cargo().arg("-vV"))?;
-    let host = version.lines().find_map(|line| line.strip_prefix("host: ")).context("cargo names no host")?;
-    let metadata = printed(cargo().args(["metadata", "--format-version", "1", "--filter-platform", host]))?;
+    let linked = printed(cargo().args(tree).args(PRODUCTS).args(for_each("--target")))?;
+    let metadata = printed(cargo().args(["metadata", "--format-version", "1"]).args(for_each("--filter-platform")))?;
     let metadata: Value = serde_json::from_str(&metadata)?;
 
     let mut notices =

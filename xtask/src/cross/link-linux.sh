@@ -1,0 +1,12 @@
+# Links with Zig, which has stubs of an old glibc. Zig would put its own C++ runtime and unwinder into the binary, but
+# only the server's can catch what the server throws.
+words=()
+for word in "$@"; do
+    case $word in
+        -lstdc++) words+=("$root"/usr/lib/*/libstdc++.so.6) ;;
+        -lgcc_s) words+=("$root"/lib/*/libgcc_s.so.1) ;;
+        -Wl,--fix-cortex-a53-843419 | -fuse-ld=* | -B*) ;;
+        *) words+=("$word") ;;
+    esac
+done
+exec "$cc" "${words[@]}" -rtlib=none -s -Wl,--allow-shlib-undefined

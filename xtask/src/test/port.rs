@@ -1,0 +1,83 @@
+//! `cargo xtask test --target` and `--archive`.
+
+use super::workspace;
+use crate::cross::{Emulator, Profile, System, Target, Toolchain};
+use crate::shell::run;
+use crate::{archive, packages};
+use anyhow::Result;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use tempfile::TempDir;
+
+/// The modules of tests/server that only render scores.
+const OFFLINE: &str = "cross::detector:: cross::level:: cross::safety:: exactness:: exchange:: layouts:: \
+    scene::decoding:: scene::design:: scene::distance:: scene::turning:: sets::directions:: sets::interpolation:: \
+    sets::morph sets::motion:: shaping::decay:: shaping::loudness:: shaping::stereo:: shaping::tone::";
+
+/// What `--quick` runs of the engine's, the readers' and the server's tests: the short ones that lean most on the
+/// processor or the system.
+const QUICK: &str = "vector:: workers:: sound_files::";
+
+/// Tests of the readers that start Linux's programs, which a Windows program cannot wait for.
+const NOT_UNDER_WINE: &str = "sofa fconvolver";
+
+/// Tests an archive on the system that it is for.
+pub fn test_here(file: &Path, filters: &[String]) -> Result<()> {
+    packages::ensure(&[packages::PLAY, packages::REFERENCES])?;
+    let unpacked = Unpacked::new(file)?;
+    let mut command = vep_install::checkout::cargo();
+    command.args(["test", "--release", "--package", "xtask", "--test", "archive", "--"]);
+    run(unpacked.name_in(&mut command).args(filters).args(["--skip", "linking::", "--skip", "wine::"]))
+}
+
+pub fn test(target: Target, file: Option<&Path>, filters: &[String], is_quick: bool) -> Result<()> {
+    packages::ensure(&[packages::BUILD, packages::REFERENCES, packages::CROSS])?;
+    let file = file.map_or_else(|| archive::trial(target), |file| Ok(file.into()))?;
+    let unpacked = Unpacked::new(&file)?;
+    let mut archive_tests = workspace("test");
+    unpacked.name_in(&mut archive_tests).args(["--test", "archive", "--"]);
+    if target.system() == System::Macos {
+        return run(archive_tests.args(["contents::", "linking::"]));
+    }
+
+    let toolchain = Toolchain::new(target.machines()[0], Profile::Trial)?;
+    let emulator = Emulator::new(&toolchain)?;
+    // The user's filters stand in for the lists.
+    let chosen = |all: &'static str| match filters {
+        [] => Vec::from_iter(if is_quick { QUICK } else { all }.split_whitespace()),
+        _ => Vec::from_iter(filters.iter().map(String::as_str)),
+    };
+    let is_windows = target.system() == System::Windows;
+    let skipped = if is_windows { NOT_UNDER_WINE } else { "" };
+    let skip = Vec::from_iter(skipped.split_whitespace().flat_map(|name| ["--skip", name]));
+    archive_tests.args(filters).args(if is_windows { &[][..] } else { &["--skip", "wine::"] });
+    let mut commands = vec![archive_tests];
+    for selection in ["--package vep-engine --lib", "--workspace --test engine --test responses"] {
+        let mut command = toolchain.cargo("test");
+        command.args(selection.split(' ')).args(["--no-fail-fast", "--"]).args(chosen("")).args(&skip);
+        commands.push(command);
+    }
+    let mut server_tests = workspace("test");
+    unpacked.name_in(&mut server_tests).args(["--test", "server", "--"]).args(chosen(OFFLINE));
+    commands.push(server_tests);
+    // All run, as with `--no-fail-fast`.
+    let outcomes = Vec::from_iter(commands.iter_mut().map(|command| run(emulator.name_in(command))));
+    outcomes.into_iter().collect()
+}
+
+/// An archive in a folder whose name has a space and an accent, as a user's may.
+struct Unpacked {
+    extension: PathBuf,
+    _folder: TempDir,
+}
+
+impl Unpacked {
+    fn new(file: &Path) -> Result<Self> {
+        let folder = tempfile::Builder::new().prefix("Zoë Extensions ").tempdir()?;
+        Ok(Self { extension: archive::unpack(file, folder.path())?, _folder: folder })
+    }
+
+    fn name_in<'a>(&self, command: &'a mut Command) -> &'a mut Command {
+        command.env("VEP_EXTENSION", &self.extension).env("VEP_SERVER", "scsynth")
+    }
+}
