@@ -22,24 +22,32 @@ VEPOfflineServer {
 	// The file appears only when it is complete and no command of the score has failed.
 	write { |path, sampleFormat = "float", action, onError|
 		var stem = "%.%-%".format(path, thisProcess.pid, UniqueID.next);
-		var scorePath = stem ++ ".osc", logPath = stem ++ ".log", partPath = stem ++ ".part";
+		var scorePath = path.dirname +/+ "vep-%-%.osc".format(thisProcess.pid, UniqueID.next);
+		var logPath = stem ++ ".log", partPath = stem ++ ".part";
 		var extension = path.splitext[1].asString.toLower.asSymbol;
-		// Offline, supernova runs each bundle a block later than scsynth, and a render must not depend on the server.
-		var command = [
-			Score.program.replace("supernova", "scsynth"), options.asOptionsString(0).replace("-u 0", ""),
-			"-N", VEPText.shellWord(scorePath), "_", VEPText.shellWord(partPath), sampleRate.asInteger,
-			(aif: "AIFF", aiff: "AIFF", caf: "CAF", w64: "W64", rf64: "RF64")[extension] ? "WAV", sampleFormat,
-			">", VEPText.shellWord(logPath), "2>&1"
-		];
+		var headerFormat = (aif: "AIFF", aiff: "AIFF", caf: "CAF", w64: "W64", rf64: "RF64")[extension] ? "WAV";
 		if(#[flac, ogg, opus, mp3, m4a].includes(extension)) { VEPInputError("cannot write .%; name a .wav file".format(extension)).throw };
 		this.prWriteScore(scorePath);
-		command.join(" ").unixCmd({ |status|
+		this.prCommand(scorePath, partPath, headerFormat, sampleFormat, logPath).unixCmd({ |status|
 			var lines = if(File.exists(logPath)) { File.readAllString(logPath).split($\n).collect(_.stripWhiteSpace) } { [] };
 			var problem = this.prComplaints(lines) ?? { this.prKeep(status, partPath, path, lines) };
 			this.prPostNotes(lines);
 			[scorePath, logPath, partPath].do { |each| if(File.exists(each)) { File.delete(each) } };
 			if(problem.isNil) { action.value(path) } { onError.value("% was not rendered: %".format(path, problem)) }
 		}, false)
+	}
+
+	// On Windows, scsynth cannot open a score whose path has an accent, so it starts in the score's folder. The command
+	// must not begin with a quote there either: the shell that sclang 3.13 starts would take it away.
+	prCommand { |scorePath, partPath, headerFormat, sampleFormat, logPath|
+		var word = { |path| VEPText.shellWord(VEPText.resolve(path)) };
+		var enter = if(VEPText.isWindows) { ["pushd", word.(scorePath.dirname), "&&"] } { [] };
+		// Offline, supernova runs each bundle a block later than scsynth, and a render must not depend on the server.
+		^(enter ++ [
+			Score.program.replace("supernova", "scsynth"), options.asOptionsString(0).replace("-u 0", ""),
+			"-N", if(VEPText.isWindows) { scorePath.basename } { word.(scorePath) }, "_", word.(partPath),
+			sampleRate.asInteger, headerFormat, sampleFormat, ">", word.(logPath), "2>&1"
+		]).join(" ")
 	}
 
 	// Score.write would scale the times by the default clock's tempo.
@@ -70,8 +78,8 @@ VEPOfflineServer {
 	// Gives the file its name, or returns why not.
 	prKeep { |status, partPath, path, lines|
 		var file = SoundFile.openRead(partPath);
-		// sclang cannot rename a file.
-		var move = if(thisProcess.platform.name == \windows) { "move /y" } { "mv -f" };
+		// sclang cannot rename a file, and its systemCmd garbles accents on Windows.
+		var move = [if(VEPText.isWindows) { "move /y" } { "mv -f" }] ++ [partPath, path].collect(VEPText.shellWord(_));
 		file !? _.close;
 		^case
 		{ status != 0 or: { file.isNil } } {
@@ -79,6 +87,6 @@ VEPOfflineServer {
 		}
 		{ file.numFrames < (bundles.last[0] * sampleRate - options.blockSize) } { "the file is incomplete; is the disk full?" }
 		{ VEPText.isFolder(path) } { "that is a folder" }
-		{ [move, VEPText.shellWord(partPath), VEPText.shellWord(path)].join(" ").systemCmd != 0 } { "it cannot be replaced" }
+		{ move.join(" ").unixCmdGetStdOut; File.exists(partPath) } { "it cannot be replaced" }
 	}
 }

@@ -2,6 +2,8 @@
 // It reads UTF-8 and UTF-16 with any line ends, and takes other text for Windows-1252.
 // Inner class.
 VEPText {
+	// Lets a test stand in for another system.
+	classvar >system;
 	classvar maxMebibytes = 64;
 	// Windows-1252 from byte 128 on, as far as it differs from Latin-1.
 	classvar windowsPoints = #[
@@ -46,9 +48,11 @@ VEPText {
 
 	// An absolute path. A relative one starts from `folder`, or else from the working directory.
 	*resolve { |path, folder|
+		var plain = if(this.isWindows) { path.asString.tr($\\, $/) } { path.asString };
 		path = path.asString;
-		if(path == "~" or: { path.beginsWith("~/") }) { ^Platform.userHomeDir ++ path.drop(1) };
-		if(PathName(path).isAbsolutePath) { ^path };
+		if(plain == "~" or: { plain.beginsWith("~/") }) { ^Platform.userHomeDir ++ path.drop(1) };
+		// PathName knows nothing of drives.
+		if(plain.beginsWith("/") or: { this.isWindows and: { plain.drop(1).beginsWith(":/") } }) { ^path };
 		^(folder ?? { File.getcwd }) +/+ path
 	}
 
@@ -61,8 +65,10 @@ VEPText {
 		^string.stripWhiteSpace
 	}
 
-	// The text as one word of a command line.
-	*shellWord { |text| ^if(thisProcess.platform.name == \windows) { text.quote } { text.shellQuote } }
+	// A path as one word of a command line.
+	*shellWord { |text| ^if(this.isWindows) { text.tr($/, $\\).quote } { text.shellQuote } }
+
+	*isWindows { ^(system ?? { thisProcess.platform.name }) == \windows }
 
 	*prBytes { |path|
 		var file, bytes;

@@ -5,6 +5,7 @@ mod groups;
 mod inputs;
 mod live;
 mod offline;
+mod other_systems;
 mod tracker;
 mod tracker_presets;
 mod window;
