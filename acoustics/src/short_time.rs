@@ -23,6 +23,11 @@ impl ShortTime {
     /// The window is the next power of two.
     pub fn new(window_seconds: f64, sample_rate: f64) -> Self {
         let size = ((window_seconds * sample_rate) as usize).max(MIN_WINDOW_FRAMES).next_power_of_two();
+        Self::with_window(size, sample_rate)
+    }
+
+    /// With a window of an even `size`.
+    pub fn with_window(size: usize, sample_rate: f64) -> Self {
         let window = (0..size).map(|frame| (PI * frame as f64 / size as f64).sin() as f32).collect();
         let mut planner = RealFftPlanner::new();
         Self { window, forward: planner.plan_fft_forward(size), inverse: planner.plan_fft_inverse(size), sample_rate }

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use vep_samples::{Response, Result, edit, limits, pad_to_longest, refuse};
 
 use super::bands::Bands;
-use super::meter::TUNED_HERTZ;
+use super::meter::{Meter, TUNED_HERTZ};
 use super::tail::{Slope, Tail};
 use super::tuning::{self, REVERB_SECONDS, Retiming};
 use crate::loudness::LoudnessMeter;
@@ -40,11 +40,12 @@ pub fn generate(seconds: f64, seed: u64, retiming: Retiming, sample_rate: f64) -
     let steady = vec![Slope { db_per_second: 0.0, late: slices / 2..slices }; bands.all.len()];
     let rates: Vec<f64> = bands.all.iter().map(|band| 60.0 / (reverb_seconds * share(band.centre_hertz))).collect();
     let times = TUNED_HERTZ.map(|hertz| reverb_seconds * share(hertz));
-    let (mut seeds, meter) = (fastrand::Rng::with_seed(seed), LoudnessMeter::new(sample_rate));
+    let (meter, loudness) = (Meter::new(&bands), LoudnessMeter::new(sample_rate));
+    let mut seeds = fastrand::Rng::with_seed(seed);
     let mut side = || {
         let noise = reflections(seeds.fork(), size, slices * hop_frames, sample_rate)?;
-        let mut samples = tuning::tune(&Tail::new(&noise, &bands, &steady, onset)?, &rates, times, retiming)?;
-        let gain = meter.power_gain(&samples)?.sqrt();
+        let mut samples = tuning::tune(&Tail::new(&noise, &bands, &steady, onset)?, &meter, &rates, times, retiming)?;
+        let gain = loudness.power_gain(&samples)?.sqrt();
         edit::scale(&mut samples, if gain > 0.0 { gain.recip() } else { 1.0 });
         Ok::<_, vep_samples::Error>(samples)
     };

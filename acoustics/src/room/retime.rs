@@ -3,7 +3,7 @@
 use vep_samples::{Response, Result, limits, pad_to_longest, refuse};
 
 use super::bands::{Band, Bands};
-use super::meter::{self, TUNED_HERTZ};
+use super::meter::{Meter, TUNED_HERTZ};
 use super::tail::{Slope, Tail};
 use super::tuning::{self, Retiming};
 use crate::analysis::{Decay, Line, cut_after_floor, decibels};
@@ -38,19 +38,16 @@ pub fn retime(response: &mut Response, retiming: Retiming) -> Result<()> {
     // A mono room on two channels is done once.
     let is_doubled = matches!(&response.channels[..], [left, right] if left == right);
     response.channels.truncate(if is_doubled { 1 } else { count });
-    let own_course = tuning::course(&bands, &rates, [1.0; 3], 1.0);
+    let (meter, own_course) = (Meter::new(&bands), tuning::course(&bands, &rates, [1.0; 3], 1.0));
     for channel in response.channels.iter_mut().filter(|channel| channel.iter().any(|&sample| sample != 0.0)) {
         let tail = Tail::new(channel, &bands, &slopes, onset)?;
-        let times = match meter::is_long(rough_times) {
-            true => meter::of_spectra(&tail, &own_course)?,
-            false => meter::of_samples(&tail.play(&own_course)?, bands.sample_rate)?,
-        };
+        let times = meter.reverb_times(&tail, &own_course)?;
         let own_times = std::array::from_fn(|octave| {
             // A channel that holds little but a click has no time of its own.
             let rough = rough_times[octave];
             times[octave].filter(|&seconds| seconds > rough / 8.0).unwrap_or(rough)
         });
-        *channel = tuning::tune(&tail, &rates, own_times, retiming)?;
+        *channel = tuning::tune(&tail, &meter, &rates, own_times, retiming)?;
     }
     if is_doubled {
         response.channels.push(limits::copied(&response.channels[0])?);

@@ -7,6 +7,7 @@ use rustfft::num_complex::Complex32;
 use vep_samples::{Result, edit, limits};
 
 use super::bands::Bands;
+use crate::short_time::ShortTime;
 
 /// The result ends when its slowest band has fallen this far,
 const LENGTH_DB: f64 = 66.0;
@@ -30,6 +31,15 @@ pub(super) struct Course {
     pub rates: Vec<f64>,
     /// The result is no longer than this rate needs.
     pub slowest_rate: f64,
+}
+
+/// Some bins of each slice, moved to the bottom of a smaller spectrum.
+pub(super) struct Excerpt {
+    /// Even, so that the slices' phases still meet where they overlap.
+    pub first_bin: usize,
+    /// For each bin from there on.
+    pub gains: Vec<f32>,
+    pub transform: ShortTime,
 }
 
 pub(super) struct Tail<'a> {
@@ -62,21 +72,23 @@ impl<'a> Tail<'a> {
 
     pub fn play(&self, course: &Course) -> Result<Vec<f32>> {
         let (frames, decay_frames) = self.length(course)?;
-        // Slices with unrelated phases add up to half their power.
-        let fill = |slice, spectrum: &mut [Complex32]| self.fill(slice, spectrum, course, SQRT_2);
+        let fill = |slice, spectrum: &mut [Complex32]| self.fill(slice, spectrum, 0..usize::MAX, course);
         let mut samples = self.bands.transform.synthesize(frames, fill)?;
         edit::crossfade(&mut samples, (FADE_SHARE * decay_frames as f64) as i64);
         Ok(samples)
     }
 
-    /// Hands `take` the spectra that `play` would sound, up to the end of the band that holds `top_hertz`.
-    pub fn preview(&self, course: &Course, top_hertz: f64, mut take: impl FnMut(&[Complex32])) -> Result<()> {
-        let mut spectrum = limits::zeroed(self.bands.all[self.bands.at(top_hertz)].bins.end)?;
-        for slice in 0..self.bands.transform.slices(self.length(course)?.0) {
-            self.fill(slice, &mut spectrum, course, 1.0);
-            take(&spectrum);
-        }
-        Ok(())
+    /// A part of the spectrum of `play`, at the excerpt's own rate.
+    pub fn play_excerpt(&self, course: &Course, excerpt: &Excerpt) -> Result<Vec<f32>> {
+        let (whole, bins) = (&self.bands.transform, excerpt.first_bin..excerpt.first_bin + excerpt.gains.len());
+        let frames = self.length(course)?.0.div_ceil(whole.hop_frames()) * excerpt.transform.hop_frames();
+        let mut wide = limits::zeroed(whole.bins())?;
+        excerpt.transform.synthesize(frames, |slice, spectrum| {
+            self.fill(slice, &mut wide, bins.clone(), course);
+            spectrum[bins.len()..].fill(Complex32::ZERO);
+            let filtered = wide[bins.clone()].iter().zip(&excerpt.gains).map(|(bin, gain)| bin * gain);
+            spectrum.iter_mut().zip(filtered).for_each(|(slot, bin)| *slot = bin);
+        })
     }
 
     /// In frames: all of it, and its decay.
@@ -93,12 +105,15 @@ impl<'a> Tail<'a> {
         slice.saturating_sub(self.onset) as f64 * self.bands.transform.hop_seconds()
     }
 
-    /// Writes the bands that fit into `spectrum`.
-    fn fill(&self, slice: usize, spectrum: &mut [Complex32], course: &Course, borrowed_gain: f32) {
+    /// Writes at least the `wanted` bins.
+    fn fill(&self, slice: usize, spectrum: &mut [Complex32], wanted: Range<usize>, course: &Course) {
         let (seconds, slice_bins) = (self.seconds(slice), self.bands.transform.bins());
         for (number, (band, slope)) in self.bands.all.iter().zip(self.slopes).enumerate() {
             let (bins, fall_db) = (band.bins.clone(), course.rates[number] * seconds);
-            let Some(output) = spectrum.get_mut(bins.clone()) else { return };
+            if bins.end <= wanted.start || bins.start >= wanted.end {
+                continue;
+            }
+            let output = &mut spectrum[bins.clone()];
             if -fall_db <= SILENT_DB {
                 output.fill(Complex32::ZERO);
             } else if slice < slope.late.end {
@@ -109,7 +124,8 @@ impl<'a> Tail<'a> {
                 // Each bin comes from some late slice, with a new phase. All channels draw the same lots, so the
                 // tail keeps the room's colour and the likeness of its channels.
                 let mut lots = fastrand::Rng::with_seed(((slice as u64) << 32 | number as u64).reverse_bits());
-                let (gain, lifts) = (borrowed_gain * factor(-fall_db), &self.lifts[number]);
+                // Slices with unrelated phases add up to half their power.
+                let (gain, lifts) = (SQRT_2 * factor(-fall_db), &self.lifts[number]);
                 for (output, bin) in output.iter_mut().zip(bins) {
                     let lot = lots.u64(..);
                     let pick = (((lot >> 32) * lifts.len() as u64) >> 32) as usize;

@@ -8,13 +8,13 @@ use std::ops::RangeInclusive;
 use vep_samples::Result;
 
 use super::bands::Bands;
-use super::meter::{self, TUNED_HERTZ, Times};
+use super::meter::{Meter, TUNED_HERTZ};
 use super::tail::{Course, Tail};
 
 /// The reverberation times that can be asked for. OSC brings 0.01 as a single float, which is a little less.
 pub const REVERB_SECONDS: RangeInclusive<f64> = 0.01f32 as f64..=300.0;
 /// For each tuned octave, as a share of its time.
-const TOLERANCES: [f64; 3] = [0.015, 0.015, 0.025];
+const TOLERANCES: [f64; 3] = [0.01, 0.01, 0.02];
 const MAX_ATTEMPTS: usize = 8;
 /// A correction larger than this factor would chase something other than the decay.
 const MAX_CORRECTION: f64 = 4.0;
@@ -41,32 +41,21 @@ impl Retiming {
 }
 
 /// Plays a tail with the times that `retiming` asks for. It has `own_times` when its bands decay at `own_rates`.
-pub(super) fn tune(tail: &Tail, own_rates: &[f64], own_times: [f64; 3], retiming: Retiming) -> Result<Vec<f32>> {
+pub(super) fn tune(
+    tail: &Tail,
+    meter: &Meter,
+    own_rates: &[f64],
+    own_times: [f64; 3],
+    retiming: Retiming,
+) -> Result<Vec<f32>> {
     let wanted = retiming.times(own_times);
     let first: [f64; 3] = std::array::from_fn(|octave| own_times[octave] / wanted[octave]);
     let course_at = |speeds| course(tail.bands, own_rates, speeds, retiming.damping.unwrap_or(1.0));
-    // The spectra get close quickly. But they smear a strong direct sound, so the samples have the last word.
-    let start = match meter::is_long(wanted) {
-        true => search(first, wanted, |speeds| Ok((meter::of_spectra(tail, &course_at(speeds))?, speeds)))?,
-        false => first,
-    };
-    search(start, wanted, |speeds| {
-        let samples = tail.play(&course_at(speeds))?;
-        Ok((meter::of_samples(&samples, tail.bands.sample_rate)?, samples))
-    })
-}
-
-/// Tries speeds from `first` on, and gives the result of the attempt whose times came closest.
-fn search<T: Default>(
-    first: [f64; 3],
-    wanted: [f64; 3],
-    attempt: impl Fn([f64; 3]) -> Result<(Times, T)>,
-) -> Result<T> {
-    let (mut speeds, mut best) = (first, (f64::INFINITY, T::default()));
+    let (mut speeds, mut best) = (first, (f64::INFINITY, first));
     // Of each octave's last attempt, the logarithms of its speed and of its time over the wanted one.
     let mut last = [None; 3];
     for _ in 0..MAX_ATTEMPTS {
-        let (times, result) = attempt(speeds)?;
+        let (tried, times) = (speeds, meter.reverb_times(tail, &course_at(speeds))?);
         let mut worst = 0f64;
         for octave in (0..3).filter(|&octave| wanted[octave] >= MIN_TUNED_SECONDS) {
             let Some(seconds) = times[octave] else { continue };
@@ -83,13 +72,13 @@ fn search<T: Default>(
             worst = worst.max(error.abs() / TOLERANCES[octave]);
         }
         if worst < best.0 {
-            best = (worst, result);
+            best = (worst, tried);
         }
         if worst <= 1.0 {
             break;
         }
     }
-    Ok(best.1)
+    tail.play(&course_at(best.1))
 }
 
 /// Makes the decay of each tuned octave so many times faster.

@@ -13,6 +13,8 @@ const MIN_RING_FRAMES: usize = 64;
 const MAX_CUTOFF: f64 = 0.49;
 /// Smaller values become silence, since denormal numbers are slow.
 const SILENT: f64 = 1e-30;
+/// Looking for silence after every frame would make the filter twice as slow.
+const BLOCK_FRAMES: usize = 64;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Cut {
@@ -60,14 +62,16 @@ fn cut(response: &mut Response, side: Cut, hertz: f64) -> Result<()> {
     for channel in &mut response.channels {
         limits::resize(channel, frames)?;
         let mut state = [0.0; 2];
-        for sample in channel {
-            let input = f64::from(*sample);
-            let output = outer * input + state[0];
-            state = [middle * input + state[1] - feedback[0] * output, outer * input - feedback[1] * output];
+        for block in channel.chunks_mut(BLOCK_FRAMES) {
+            for sample in block {
+                let input = f64::from(*sample);
+                let output = outer * input + state[0];
+                state = [middle * input + state[1] - feedback[0] * output, outer * input - feedback[1] * output];
+                *sample = output as f32;
+            }
             if state[0].abs() + state[1].abs() < SILENT {
                 state = [0.0; 2];
             }
-            *sample = output as f32;
         }
     }
     Ok(())

@@ -3,7 +3,7 @@
 use std::f64::consts::FRAC_PI_2;
 
 use super::*;
-use vep_harness::{assert_close, convolve, mix, noise, peak};
+use vep_harness::{INPUT_BUS, OscType, Sclang, assert_close, convolve, mix, noise, peak};
 
 const FRAMES: usize = 6000;
 
@@ -111,4 +111,22 @@ fn a_sweep_through_more_responses_than_can_ring_stays_smooth_and_ends_with_the_s
     assert!(output[..19_200].iter().all(|sample| (sample - 1.0).abs() < 1e-4));
     assert!(output.windows(2).all(|pair| (pair[1] - pair[0]).abs() < 2.1 / 960.0));
     assert_eq!(peak(&output[20_300..]), 0.0);
+}
+
+#[test]
+fn the_class_passes_each_switch_to_the_unit() {
+    let sclang = Sclang::new().without_plugin();
+    let script = format!(
+        "SynthDef(\\morph, {{ |index = 0.5|
+            var in = In.ar({INPUT_BUS});
+            Out.ar(0, [VEPMorph.ar(in, {SET}, index, 1, 0, equalPower: true), VEPMorph.ar(in, {SET}, index, 1, 0, ringOut: 1)])
+        }}).writeDefFile(\".\")"
+    );
+    sclang.run(&script).assert_clean();
+    let def = std::fs::read(sclang.folder().join("morph.scsyndef")).unwrap();
+    let mut score = score_with(&[vec![1.0; FRAMES], vec![0.0; FRAMES]]);
+    score.input(&[[1.0]]).send(msg!("/d_recv", OscType::Blob(def))).send(SynthDef::new("morph").synth(NODE, &[]));
+    let output = score.at(640, msg!("/n_set", NODE, "index", 1)).render(2, FRAMES).output;
+    let samples = [output[0][0], output[0][FRAMES - 1], output[1][0], output[1][FRAMES - 1]];
+    assert_close(&samples, &[0.5f64.sqrt(), 0.0, 0.5, 0.5], -100.0);
 }
