@@ -27,7 +27,7 @@ VEPKernel : VEPResource {
 	}
 
 	*list { |server, folder, action, onError|
-		this.prAskNames(VEPServer(server), [\list, this.prPathString(folder)], inf, action ? { |names| names.do(_.postln) }, onError)
+		VEPNames.ask(VEPServer(server), [\list, this.prPathString(folder)], inf, action ? { |names| names.do(_.postln) }, onError)
 	}
 
 	read { |path, startFrame = 0, numFrames = -1, action, onError, options|

@@ -2,13 +2,12 @@
 VEPResource {
 	// The replies to more would not fit into sclang's socket.
 	classvar maxFreedAtOnce = 100;
-	classvar maxRiseDb = 10;
 	var <server, <id, <info, <path;
 	// Loads that succeeded or still may. With none, the server has nothing to free.
 	var numLoads, allocator, reservation, ownsId, isFreed, hasWarned;
 	// For `reload`: the newest load that has not failed, and the newest that has succeeded.
 	var newestLoad, goodLoad;
-	var <>warnsOfLevel = true, lastLoudness, warnedSource;
+	var <>warnsOfLevel = true, levelWarning;
 	var numUnderWay = 0, isHidden = false;
 
 	*new { |server, id|
@@ -103,7 +102,7 @@ VEPResource {
 			numUnderWay = numUnderWay - count;
 			path = source;
 			goodLoad = load;
-			result[\loudness] !? { |loudness| this.prWarnOfLevel(loudness, load) };
+			result[\loudness] !? { |loudness| levelWarning.check(this, loudness, load) };
 			onReply.value(result);
 			action.value(this);
 			this.prTellIfSettled
@@ -126,30 +125,6 @@ VEPResource {
 		this.prRevive;
 		numLoads = numLoads + 1;
 		^newestLoad = (command: command, args: args, source: source, isRepeatable: source.notNil or: { command == \generate })
-	}
-
-	// Once for each source, until a load is at a safe level again.
-	prWarnOfLevel { |loudness, load|
-		var source = load[\source] ? load[\command], rise = loudness - (lastLoudness ? loudness);
-		var fault = case
-			{ this.prIsLevelled(load[\args]) } { nil }
-			{ loudness > maxRiseDb } { "makes noise % dB louder".format(loudness.round.asInteger) }
-			{ rise > maxRiseDb } { "is % dB louder than what it replaces".format(rise.round.asInteger) };
-		// What is made of other kernels or of a set has had its warning with those, and a measurement's level is a finding.
-		var isOriginal = #[read, readSet, fromBuffer, generate].includes(load[\command]);
-		if(fault.notNil and: warnsOfLevel and: isOriginal and: { source != warnedSource }) {
-			fault = "% % %. Give each load options: (normalize: \\loudness)".format(this.class.name, load[\source] ? id, fault);
-			// Whoever computes the samples may well mean their level.
-			if(load[\command] == \read and: { load[\source].isNil }) { fault.postln } { fault.warn }
-		};
-		warnedSource = fault !? { source };
-		lastLoudness = loudness
-	}
-
-	// A room whose peak is 1 is as loud as any.
-	prIsLevelled { |args|
-		var value = args.indexOf(\normalize) !? { |index| args[index + 1] };
-		^if(value.isNumber) { value != 0 } { #[loudness, energy, spectrum].includes(value.asSymbol) }
 	}
 
 	// The file of the last load, which may still be under way.
@@ -256,7 +231,7 @@ VEPResource {
 		// An id that the user chose may hold something already.
 		numLoads = ownsId.not.binaryValue;
 		isFreed = hasWarned = false;
-		lastLoudness = nil;
+		levelWarning = VEPLevelWarning.new;
 		VEPServer(server).prRegister(id, this)
 	}
 
@@ -303,23 +278,6 @@ VEPResource {
 				Error("%: % is in the place of %. Write options: before it".format(this.name, value, name)).throw
 			}
 		}
-	}
-
-	// Gathers the names that a command gives in pages.
-	*prAskNames { |link, args, maxCount, action, onError, names = #[], start = 0|
-		link.send(args ++ [start], { |page|
-			var keys = page.size.collect { |count| ("file" ++ count).asSymbol }.select(page.includesKey(_));
-			names = names ++ keys.collect { |key| this.prFileName(page[key]) };
-			if(page[\next].isNil or: { names.size >= maxCount }) { action.value(names.keep(maxCount.min(names.size).asInteger)) } {
-				this.prAskNames(link, args, maxCount, action, onError, names, page[\next])
-			}
-		}, onError)
-	}
-
-	// Undoes the "./" and the escapes of a name in a reply.
-	*prFileName { |word|
-		var pieces = word.asString.drop(2).split($%);
-		^pieces.drop(1).inject(pieces[0], { |name, piece| name ++ (piece[0].digit * 16 + piece[1].digit).asAscii ++ piece.drop(2) })
 	}
 
 	*prPathString { |path|

@@ -71,7 +71,7 @@ VEPSet : VEPResource {
 	getNames { |action, maxCount = inf, onError|
 		this.prWhenLoaded({
 			if(path.isNil and: { kernelNames.notNil }) { action.value(kernelNames.keep(maxCount.min(kernelNames.size).asInteger), this) } {
-				VEPSet.prAskNames(VEPServer(server), [\names, id], maxCount, { |names| action.value(names, this) },
+				VEPNames.ask(VEPServer(server), [\names, id], maxCount, { |names| action.value(names, this) },
 					{ |cause| VEPServer(server).prFail(onError, cause, this) })
 			}
 		}, onError)

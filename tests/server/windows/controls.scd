@@ -88,7 +88,7 @@ centre = views[\head].bounds.moveTo(0, 0).center;
 ~check.(views[\around].directions.keys == Set["near", "far"], "only groups with a direction are placed");
 pixelAt = ~photograph.(views[\head]);
 ~check.(~isColor.(pixelAt.(centre.x - 74, centre.y), views[\groups][0].stringColor), "the sounding group is a full dot on the left");
-~check.(views[\around].pointOf("far").round == (centre - (0 @ 55)).round, "the other is ahead, and nearer for its height");
+~check.(views[\around].pointOf("far").dist(centre - (0 @ 55)) < 0.01, "the other is ahead, and nearer for its height");
 
 vep.stop;
 lane.mouseDown(lane.bounds.width * 0.6, 5, 0, 0, 1);
