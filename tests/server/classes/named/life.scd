@@ -60,9 +60,8 @@ VEPSet.fromKernels(s, [def, VEPdef(\twin)]);
 s.sync;
 ~check.(VEPSet.all[0].numResponses == 2, "a set can be made of them");
 
-proxy = Ndef(\wet, { VEPReverb.ar(DC.ar(0), \room.kr(-1)) }).set(\room, def);
+proxy = Ndef(\wet).set(\room, def);
 ~check.(proxy.nodeMap.asOSCArgArray.includes(def.id), "an Ndef takes it as a control");
-proxy.clear;
 
 VEPdef(\late).set(\normalize, false);
 code = VEPdef(\late).id;
