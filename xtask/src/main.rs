@@ -6,7 +6,9 @@ mod demo;
 mod install;
 mod package;
 mod packages;
+mod released;
 mod remedies;
+mod sanitize;
 mod shell;
 mod soak;
 mod test;
@@ -24,6 +26,10 @@ enum Task {
     Demo(demo::Arguments),
     /// Run every test on scsynth and on supernova, or test the archive for another system.
     Test(test::Arguments),
+    /// Run the tests of the memory pool under AddressSanitizer.
+    Sanitize,
+    /// Check that the release's own code and tests compile on today's libraries.
+    Released(released::Arguments),
     /// Keep a live server under a storm of commands and synths, and check that it stays sound.
     Soak(soak::Arguments),
     /// Install the plugin, the classes, the help and the vep command.
@@ -45,6 +51,8 @@ fn main() -> Result<()> {
     match Task::parse() {
         Task::Demo(arguments) => demo::run(&arguments),
         Task::Test(arguments) => test::run(&arguments),
+        Task::Sanitize => sanitize::run(),
+        Task::Released(arguments) => released::run(&arguments),
         Task::Soak(arguments) => soak::run(&arguments),
         Task::Install(arguments) => install::run(&arguments),
         Task::Uninstall(arguments) => install::undo(&arguments),
