@@ -36,6 +36,15 @@ pub struct Arguments {
     /// Go on even if the recording does not seem to be of this sweep
     #[arg(long)]
     force: bool,
+    /// How many loudspeakers played a one-channel sweep in turn; each gets its own channels of the response
+    #[arg(long, value_name = "N")]
+    speakers: Option<f64>,
+    /// From one loudspeaker's start to the next one's, which keeps their relative delay
+    #[arg(long, value_name = "SECONDS")]
+    spacing: Option<f64>,
+    /// How fast the recorder's clock ran against the player's [default: found from timing chirps or repeats]
+    #[arg(long, value_name = "PPM")]
+    drift: Option<f64>,
     #[command(flatten)]
     overwrite: Overwrite,
 }
@@ -43,7 +52,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { recording, sweep, output, overwrite, .. } = arguments;
     let mut deconvolution = Deconvolution::default();
-    for (key, value) in keys::pairs!(arguments; trim, length, fade, force) {
+    for (key, value) in keys::pairs!(arguments; trim, length, fade, force, speakers, spacing, drift) {
         deconvolution.set(key, value)?;
     }
     let (heard, played) = (read(recording)?, read(sweep)?);
@@ -72,6 +81,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         console::print(console::sound(&path, response.channels.len(), response.frames() as u64, response.sample_rate))?;
     }
     report(&measurement)?;
+    console::print_notes(recording, &measurement.notes);
     advise(&measurement, arguments.trim);
     Ok(())
 }
@@ -100,12 +110,19 @@ fn harmonic_path(output: &Path, order: usize) -> PathBuf {
 }
 
 fn report(measurement: &Measurement) -> Result<()> {
-    let Measurement { response, harmonics, repeats, delay_frames, snr_db, .. } = measurement;
+    let Measurement { response, harmonics, repeats, delay_frames, snr_db, speakers, drift_ppm, .. } = measurement;
     let delay_millis = 1000.0 * *delay_frames as f64 / response.sample_rate;
     let ratios: Vec<_> = snr_db.iter().map(|db| format!("{db:.0} dB")).collect();
     let levels: Vec<_> = harmonics.iter().map(|it| format!("{:.0} dB (H{})", it.level_db, it.order)).collect();
+    if *speakers > 1 {
+        let microphones = console::counted(response.channels.len() / speakers, "channel");
+        console::print(format_args!("  loudspeakers     {speakers}, with {microphones} each"))?;
+    }
     console::print(format_args!("  repeats          {repeats}"))?;
     console::print(format_args!("  delay            {delay_frames} frames, {delay_millis:.2} ms"))?;
+    if let Some(ppm) = drift_ppm {
+        console::print(format_args!("  clock drift      {ppm:.1} ppm"))?;
+    }
     console::print(format_args!("  signal to noise  {}", ratios.join(", ")))?;
     if !levels.is_empty() {
         console::print(format_args!("  distortion       {}", levels.join(", ")))?;
@@ -132,7 +149,7 @@ fn advise(measurement: &Measurement, is_trimmed: bool) {
     // Unless another channel did better, a recording that ends too soon looks the same.
     let is_any_good = snr_db.iter().any(|&db| db >= POOR_SNR_DB);
     let (deaf, heard): (Vec<_>, Vec<_>) =
-        snr_db.iter().copied().enumerate().partition(|&(_, db)| is_any_good && db < DEAF_SNR_DB);
+        measurement.telling_snr_db().partition(|&(_, db)| is_any_good && db < DEAF_SNR_DB);
     if !deaf.is_empty() {
         let numbers: Vec<_> = deaf.iter().map(|(channel, _)| channel.to_string()).collect();
         console::warn(format_args!("the sweep is not heard in channel {}", numbers.join(", ")));

@@ -33,6 +33,12 @@ pub struct Arguments {
     /// The peak, from full scale [default: -12]
     #[arg(long, value_name = "DB", value_parser = keys::level, allow_hyphen_values = true)]
     level: Option<f64>,
+    /// How many loudspeakers play in turn; each gets a channel [default: 1]
+    #[arg(long, value_name = "N")]
+    speakers: Option<f64>,
+    /// Add a timing chirp at each end, by which a separate recorder's drift is corrected
+    #[arg(long)]
+    reference: bool,
     /// The sample rate, which the response will have too
     #[arg(long, value_name = "HZ", default_value_t = 48_000)]
     rate: u32,
@@ -46,12 +52,12 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { output, rate, format, overwrite, .. } = arguments;
     let mut sweep = Sweep::default();
-    for (key, value) in keys::pairs!(arguments; kind, from, to, duration, gap, repeats, level) {
+    for (key, value) in keys::pairs!(arguments; kind, from, to, duration, gap, repeats, level, speakers, reference) {
         sweep.set(key, value)?;
     }
     let rate = f64::from(*rate);
-    let sound = Response::new(rate, vec![sweep.samples(rate)?]);
+    let sound = Response::new(rate, sweep.channels(rate)?);
     overwrite.claim(output)?;
     files::commit([WavWriter::draft_of(output, &sound, (*format).into())?])?;
-    console::print(console::sound(output, 1, sound.frames() as u64, rate))
+    console::print(console::sound(output, sound.channels.len(), sound.frames() as u64, rate))
 }

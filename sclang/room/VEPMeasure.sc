@@ -1,10 +1,11 @@
 // One measurement: plays a sweep, records it, and has the server turn the recording into a kernel.
 VEPMeasure {
-	classvar sweepKeys = #[\kind, \from, \to, \duration, \gap, \repeats, \level];
-	classvar responseKeys = #[\trim, \length, \fade, \force, \normalize, \gain];
+	classvar sweepKeys = #[\kind, \from, \to, \duration, \gap, \repeats, \level, \speakers, \reference];
+	classvar responseKeys = #[\trim, \length, \fade, \force, \normalize, \gain, \drift];
+	classvar maxSpeakers = 256;
 	var <server, <kernel, <info, <warnings, <isRunning = false;
 	var path, action, onError, sweepPairs, responsePairs;
-	var name, defs, numChannels, buffers, listeners, hasSentDefs = false;
+	var name, defs, numSpeakers = 1, numChannels, buffers, listeners, hasSentDefs = false;
 
 	*new { |server, in = 0, out, path, action, onError, options|
 		^super.new.prInit(server ? Server.default, in, out, path, action, onError, options)
@@ -13,7 +14,7 @@ VEPMeasure {
 	*sweep { |server, action, onError, options|
 		var link = VEPServer(server), pairs = VEPServer.pairs(options), buffer;
 		link.send([\sweep, -1] ++ pairs, { |size|
-			buffer = Buffer.alloc(link.server, size[\frames]);
+			buffer = Buffer.alloc(link.server, size[\frames], size[\speakers] ? 1);
 			link.send([\sweep, buffer.bufnum] ++ pairs, { action.value(buffer) }, { |cause|
 				buffer.free;
 				link.prFail(onError, cause)
@@ -73,7 +74,7 @@ VEPMeasure {
 		warnings = buffers = listeners = [];
 		name = "vep-measure-%-%".format(server.clientID, UniqueID.next);
 		this.prSortOptions(options);
-		this.prMakeDefs(in, out ?? { if(in.isFunction) { [] } { 0 } });
+		this.prMakeDefs(in, out ?? { if(in.isFunction) { [] } { Array.series(numSpeakers) } });
 		isRunning = true;
 		VEPServer(server).prObstacle !? { |obstacle| ^this.prFail(obstacle, true) };
 		CmdPeriod.add(this);
@@ -84,6 +85,12 @@ VEPMeasure {
 	// A misspelt key is found now, and not after the sweep.
 	prSortOptions { |options|
 		VEPServer.pairs(options).pairsDo { |key, value|
+			if(key == \speakers) {
+				if(value.isNumber.not or: { value.frac != 0 } or: { value.inclusivelyBetween(1, maxSpeakers).not }) {
+					Error("VEPMeasure: speakers must be a whole number from 1 to %, not %".format(maxSpeakers, value)).throw
+				};
+				numSpeakers = value.asInteger
+			};
 			case
 				{ sweepKeys.includes(key) } { sweepPairs = sweepPairs ++ [key, value] }
 				{ responseKeys.includes(key) } { responsePairs = responsePairs ++ [key, value] }
@@ -111,10 +118,13 @@ VEPMeasure {
 
 	prMakeDefs { |in, out|
 		// Both synths end when a control of this measurement's name is set.
-		var sweep = { FreeSelf.kr(name.asSymbol.kr(0)); PlayBuf.ar(1, \sweep.ir(0)) };
+		var sweep = { FreeSelf.kr(name.asSymbol.kr(0)); PlayBuf.ar(numSpeakers, \sweep.ir(0)) };
 		var player = SynthDef(name ++ "p", {
-			var signal = sweep.value;
-			this.prBuses("output", out, server.options.numOutputBusChannels, 0).do(Out.ar(_, signal))
+			var signals = sweep.value.asArray, buses = this.prBuses("output", out, server.options.numOutputBusChannels, 0);
+			if(numSpeakers > 1 and: { buses.notEmpty } and: { buses.size != numSpeakers }) {
+				Error("VEPMeasure: out must name one output for each of % speakers, but names %".format(numSpeakers, buses.size)).throw
+			};
+			buses.do { |bus, i| Out.ar(bus, signals.wrapAt(i)) }
 		});
 		var recorder = SynthDef(name ++ "r", {
 			var signal = sweep.value, inputs;
@@ -156,17 +166,23 @@ VEPMeasure {
 		}
 	}
 
+	// Since the number of loudspeakers is known, a late echo cannot pass for another one.
 	prDeconvolve { |recording, sweep|
 		this.prEndSynths;
 		kernel = VEPKernel.deconvolve(server, recording, sweep, {
 			if(isRunning) { this.prFinish }
-		}, this.prFail(_), responsePairs)
+		}, this.prFail(_), [\speakers, numSpeakers] ++ responsePairs)
 	}
 
 	// From here on the kernel is the user's, even if its file cannot be written.
 	prFinish {
 		info = kernel.info;
 		warnings = VEPMeasure.prWarnings(info);
+		if(info[\unheard] > 0) {
+			warnings = warnings.add("VEP: % of the % loudspeakers cannot be heard".format(info[\unheard], numSpeakers));
+			// A local server has printed which.
+			if(server.isLocal.not) { warnings.last.warn }
+		};
 		isRunning = false;
 		this.prCleanUp;
 		if(path.isNil) { ^this.prHandOver };

@@ -13,12 +13,12 @@ pub(super) fn run(request: &mut Request, id: Id) -> Result<Fields> {
     let ((recording, recording_number), (sweep, sweep_number)) = (request.buffer()?, request.buffer()?);
     let (mut deconvolution, mut shaping) = (Deconvolution::default(), LoadOptions::default());
     while let Some((key, argument)) = request.pair()? {
-        if Deconvolution::KEYS.contains(&key) {
+        if Deconvolution::KEYS.contains(&key) || Deconvolution::PLAYBACK_KEYS.contains(&key) {
             deconvolution.set(key, as_value(key, argument)?)?;
         } else if LEVEL_KEYS.contains(&key) {
             shaping.set(key, as_value(key, argument)?)?;
         } else {
-            let keys = [Deconvolution::KEYS, LEVEL_KEYS].concat().join(", ");
+            let keys = [Deconvolution::KEYS, LEVEL_KEYS, Deconvolution::PLAYBACK_KEYS].concat().join(", ");
             return Err(format!("unknown key {key:?}; the keys are {keys}").into());
         }
     }
@@ -38,6 +38,11 @@ pub(super) fn run(request: &mut Request, id: Id) -> Result<Fields> {
     let findings = measured.harmonics.iter().fold(findings, |fields, harmonic| {
         fields.with(&format!("harmonic{}", harmonic.order), format_args!("{:.1}", harmonic.level_db))
     });
+    let mut findings = findings.with("speakers", measured.speakers).with("unheard", measured.unheard_speakers.len());
+    if let Some(ppm) = measured.drift_ppm {
+        findings = findings.with("drift", format_args!("{ppm:.1}"));
+    }
+    request.print_notes(&source, &measured.notes);
     let response = load_samples(measured.response, &shaping, request.world.sample_rate());
     let description = request.store_response(id, &response.map_err(|cause| format!("{source}: {cause}"))?, source)?;
     Ok(Fields(description.0 + &findings.0))

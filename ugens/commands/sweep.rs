@@ -17,8 +17,15 @@ pub(super) fn run(request: &mut Request) -> Result<Fields> {
         if buffer.frames() < frames {
             return Err(format!("buffer {number} has {} frames, but the sweep needs {frames}", buffer.frames()).into());
         }
-        let samples = sweep.samples(sample_rate)?;
-        (0..buffer.channels()).for_each(|channel| buffer.write_channel(channel, &samples));
+        let (has, needs) = (buffer.channels(), sweep.speakers());
+        if needs > 1 && has != needs {
+            return Err(
+                format!("buffer {number} must have a channel for each of {needs} loudspeakers, but has {has}").into()
+            );
+        }
+        let channels = sweep.channels(sample_rate)?;
+        (0..has).for_each(|channel| buffer.write_channel(channel, &channels[channel % needs]));
     }
-    Ok(Fields::default().with("frames", frames))
+    let fields = Fields::default().with("frames", frames);
+    Ok(if sweep.speakers() > 1 { fields.with("speakers", sweep.speakers()) } else { fields })
 }

@@ -37,6 +37,14 @@ impl Line {
         (db_per_frame < 0.0).then_some(Self { start_db: mean_y - db_per_frame * mean_x, db_per_frame })
     }
 
+    /// The share of the points' variance that the line leaves unexplained, in thousandths: ξ of ISO 3382-2, annex B.
+    pub fn non_linearity(self, points: impl Iterator<Item = (f64, f64)> + Clone) -> f64 {
+        let mean = points.clone().map(|(_, db)| db).sum::<f64>() / points.clone().count() as f64;
+        let residue: f64 =
+            points.clone().map(|(frame, db)| (db - self.start_db - self.db_per_frame * frame).powi(2)).sum();
+        1000.0 * residue / points.map(|(_, db)| (db - mean).powi(2)).sum::<f64>()
+    }
+
     fn frame_at(self, db: f64) -> usize {
         ((db - self.start_db) / self.db_per_frame) as usize
     }

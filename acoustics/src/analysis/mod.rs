@@ -3,11 +3,13 @@
 mod decay;
 mod octave;
 mod power;
+mod span;
 
 pub(crate) use decay::{Decay, Line, cut_after_floor};
 pub(crate) use octave::OctaveFilter;
 pub(crate) use power::{MAX_RANGE_DB, block_powers, decibels};
 
+use span::{Span, abrupt_end};
 use vep_samples::Result;
 
 /// The centres of the bands that are analysed.
@@ -16,8 +18,8 @@ pub const OCTAVES_HERTZ: [u32; 8] = [63, 125, 250, 500, 1000, 2000, 4000, 8000];
 const ONSET_POWER: f64 = 0.01;
 /// Padding, or its rounding errors: less than this share of the peak at the end is not the noise floor.
 const PADDING_SHARE: f32 = 1e-6;
-/// The noise must lie this far below the range that a figure is taken from.
-const MARGIN_DB: f64 = 10.0;
+/// Clarity needs so much range.
+const CLARITY_RANGE_DB: f64 = 20.0;
 /// With a smaller product of bandwidth and reverberation time, the filter's own ringing would be measured.
 const MIN_BANDWIDTH_TIME: f64 = 16.0;
 const CURVE_STEP_SECONDS: f64 = 0.001;
@@ -74,16 +76,28 @@ pub fn analyze_band(samples: &[f32], sample_rate: f64, centre_hertz: Option<u32>
     // Narrow bands fluctuate slowly, and need longer blocks.
     let frames_of = |seconds: f64, cycles: f64| ((seconds + cycles / width_hertz) * sample_rate) as usize;
     cut_after_floor(&mut powers, frames_of(0.03, 30.0));
+    let end = abrupt_end(&powers, frames_of(0.01, 2.0));
+    let until_end = end.and_then(|end| Decay::new(powers[..end].to_vec(), frames_of(0.01, 1.5)));
     let Some(decay) = Decay::new(powers, frames_of(0.01, 1.5)) else { return Ok(unmeasurable) };
 
     let seconds = |top_db, bottom_db| {
-        let seconds = -60.0 / slope(&decay, top_db, bottom_db)? / sample_rate;
+        let span = Span::new(&decay, top_db, bottom_db)?;
+        // Early reflections make steps in every curve, and the early decay time is defined with them.
+        let is_no_line = top_db < 0.0 && span.is_no_line();
+        // What stopped abruptly may have been noise, and not the decay. A figure must hold either way.
+        let holds = || {
+            until_end.as_ref().and_then(|it| Span::new(it, top_db, bottom_db)).is_some_and(|it| it.agrees_with(&span))
+        };
+        if is_no_line || (end.is_some() && !holds()) {
+            return None;
+        }
+        let seconds = -60.0 / span.db_per_frame / sample_rate;
         (seconds * width_hertz >= MIN_BANDWIDTH_TIME).then_some(seconds)
     };
     let clarity = |early_seconds: f64| {
         let late = *decay.remaining.get(direct_frame - start + (early_seconds * sample_rate).round() as usize)?;
         let db = decibels((decay.remaining[0] - late) / late);
-        (db.is_finite() && decay.range_db >= 2.0 * MARGIN_DB).then_some(db)
+        (db.is_finite() && decay.range_db >= CLARITY_RANGE_DB).then_some(db)
     };
     let step = (CURVE_STEP_SECONDS * sample_rate).ceil() as usize;
     let point =
@@ -98,19 +112,6 @@ pub fn analyze_band(samples: &[f32], sample_rate: f64, centre_hertz: Option<u32>
         range_db: Some(decay.range_db),
         curve: decay.remaining.iter().enumerate().step_by(step).map(point).collect(),
     })
-}
-
-/// Of the line through the decay curve between two levels, in dB a frame.
-fn slope(decay: &Decay, top_db: f64, bottom_db: f64) -> Option<f64> {
-    let frame_at = |db: f64| decay.remaining.partition_point(|&energy| decibels(energy / decay.remaining[0]) > db);
-    let frames = frame_at(top_db)..frame_at(bottom_db);
-    if decay.range_db < MARGIN_DB - bottom_db || frames.end == decay.remaining.len() {
-        return None;
-    }
-    let step = (frames.len() / 4096).max(1);
-    let points = frames.step_by(step).map(|frame| (frame as f64, decibels(decay.remaining[frame])));
-    // The flat step before a lone echo is no decay.
-    Line::fit(points).map(|line| line.db_per_frame).filter(|slope| slope * decay.remaining.len() as f64 <= -1.0)
 }
 
 fn onset(powers: &[f64]) -> usize {

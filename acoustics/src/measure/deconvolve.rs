@@ -1,69 +1,39 @@
 //! From a recording to the response.
 
-use std::f64::consts::LN_2;
+use super::excitation::Excitation;
+use super::harmonics::Harmonic;
+use super::lags::Lags;
+use super::measurement::{Measurement, POOR_SNR_DB};
+use super::share::Share;
+use super::speakers::{self, Copies};
+use super::stretches::cut;
+use super::survey::Survey;
+use super::{drift, recording};
+use vep_samples::{Findings, Pair, Response, Result, Value, pad_to_longest, refuse};
 
-use super::inverse::Inverse;
-use super::stretches::{cut, energy, fade, strongest};
-use super::{Excitation, Harmonic, harmonics, recognise, recording};
-use crate::analysis::{MAX_RANGE_DB, decibels};
-use vep_samples::Pair;
-use vep_samples::refuse;
-use vep_samples::{Response, Result, Value};
-
-/// With less than this, T30 cannot be measured.
-pub const POOR_SNR_DB: f64 = 45.0;
 const FULL_SCALE: f32 = 0.999;
 /// A recording may lack this much of the sweep's start, where it only fades in.
 const HARMLESS_SECONDS: f64 = 0.05;
-/// The direct sound is the first within 20 dB of the peak, as in ISO 3382.
-const ARRIVAL_SHARE: f32 = 0.1;
-/// It must also stand out of the noise before it, which hardly ever reaches so many times its median.
-const NOISE_CREST: f32 = 8.0;
-const LONGEST_RISE_SECONDS: f64 = 1.0;
 /// What `trim` leaves before the direct sound.
 const LEAD_SECONDS: f64 = 0.002;
-/// The signal of the signal-to-noise ratio is the loudest stretch of this length.
-const SIGNAL_SECONDS: f64 = 0.01;
 
-/// How to cut the response. By default it keeps its delay, and lasts as long as the recording allows.
+/// How to read the recording and cut the response. By default it keeps its delay, and lasts as long as the recording allows.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Deconvolution {
     trim: bool,
     seconds: Option<f64>,
     fade_seconds: f64,
     force: bool,
-}
-
-/// What a deconvolution found.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Measurement {
-    /// At the sweep's sample rate.
-    pub response: Response,
-    /// Empty unless the sweep is exponential.
-    pub harmonics: Vec<Harmonic>,
-    /// How many sweeps were averaged.
-    pub repeats: usize,
-    /// From the start of the recording to the first direct sound, less any silence before the sweep.
-    pub delay_frames: i64,
-    /// How much of the sweep had gone by when the recording began, if that matters.
-    pub missed_seconds: Option<f64>,
-    /// Of each channel: how far the end of the response lies below its loudest part.
-    pub snr_db: Vec<f64>,
-    /// Samples of the recording at full scale or beyond.
-    pub clipped_samples: usize,
-}
-
-impl Measurement {
-    /// The channel with the worst signal-to-noise ratio, and that ratio.
-    pub fn noisiest(&self) -> (usize, f64) {
-        self.snr_db.iter().copied().enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((0, 0.0))
-    }
+    speakers: Option<usize>,
+    spacing_seconds: Option<f64>,
+    drift_ppm: Option<f64>,
 }
 
 impl Deconvolution {
-    /// The keys that set these options.
+    /// The keys that cut the response, and `force`.
     pub const KEYS: &[&str] = &["trim", "length", "fade", "force"];
+    /// The keys that say how the sweep was played.
+    pub const PLAYBACK_KEYS: &[&str] = &["speakers", "spacing", "drift"];
 
     /// Takes one `key value` pair.
     pub fn set(&mut self, key: &str, value: Value) -> Result<()> {
@@ -73,138 +43,150 @@ impl Deconvolution {
             "length" => self.seconds = Some(pair.number(0.001..=3600.0, "0.001 to 3600 seconds")?),
             "fade" => self.fade_seconds = pair.number(0.0..=3600.0, "0 to 3600 seconds")?,
             "force" => self.force = pair.switch()?,
-            _ => refuse!("unknown key {key:?}; the keys are {}", Self::KEYS.join(", ")),
+            "speakers" => self.speakers = Some(speakers::count_of(pair)?),
+            "spacing" => self.spacing_seconds = Some(pair.number(0.001..=3600.0, "0.001 to 3600 seconds")?),
+            "drift" => self.drift_ppm = Some(pair.number(-drift::MAX_PPM..=drift::MAX_PPM, "-1000 to 1000 ppm")?),
+            _ => refuse!("unknown key {key:?}; the keys are {}", [Self::KEYS, Self::PLAYBACK_KEYS].concat().join(", ")),
         }
         Ok(())
     }
 
     /// Every channel is treated alike, so their relative delay and level stay.
     pub fn run(&self, recording: &Response, played: &Excitation) -> Result<Measurement> {
-        let channels = recording::prepare(recording, played)?;
-        let rate = played.sample_rate;
-        let frames_of = |seconds: f64| (seconds * rate).round() as usize;
-        let mut inverse = Inverse::new(&played.sweep, channels[0].len())?;
-        let deconvolve = |channel: Vec<f32>| {
-            let lags = inverse.apply(&channel)?;
-            let envelope = recognise::Envelope::new(&lags, rate);
-            Ok((average(lags, played), envelope))
-        };
-        let (mut lags, envelopes): (Vec<_>, Vec<_>) = channels.into_iter().map(deconvolve).collect::<Result<_>>()?;
-        let band = inverse.band.clone();
-        drop(inverse);
-        let peaks: Vec<_> = lags.iter().map(|channel| strongest(channel)).collect();
-        let loudest = (0..lags.len()).max_by(|&a, &b| peaks[a].1.total_cmp(&peaks[b].1)).unwrap_or(0);
-        if !peaks[loudest].1.is_normal() {
-            refuse!("the recording or the sweep is far too loud or too quiet to compute with");
-        }
-        if !self.force {
-            recognise::check_sweep(&lags[loudest], peaks[loudest].0, played)?;
-        }
+        let played = speakers::as_stated(played, self.speakers, self.spacing_seconds)?;
+        let mut findings = played.findings.clone();
+        let (channels, survey, drift_ppm) = self.on_one_clock(recording, &played, &mut findings)?;
 
-        // How far the second harmonic lies ahead of the linear response.
-        let growth_frames = played.growth_frames();
-        let clear_frames = growth_frames.map_or(frames_of(0.1), |growth| (growth * LN_2) as usize);
-        let arrive = |(channel, &peak): (&Vec<f32>, _)| {
-            arrival(channel, peak, clear_frames / 2, frames_of(LONGEST_RISE_SECONDS))
+        let is_single = played.turns.len() == 1 && played.turns[0].starts.len() == 1;
+        let copies = if is_single && self.speakers.map_or(!self.force, |speakers| speakers > 1) {
+            speakers::as_heard(&played, &survey, self.speakers, &mut findings)?
+        } else {
+            Copies { played: played.clone(), delay_frames: survey.delay_frames, wanted: 0..played.turns.len() }
         };
-        let arrivals: Vec<_> = lags.iter().zip(&peaks).map(arrive).collect();
-        // The index of no delay, and the first at which the recording lacks the end of the last sweep.
-        let zero = played.sweep.len() + played.lead_frames;
-        let mut end =
-            (lags[0].len() + 1).saturating_sub(played.sounding_frames + (played.repeats - 1) * played.period_frames);
-        if end <= peaks[loudest].0 {
-            refuse!(
-                "the recording stops {:.2} s before the sweep has ended",
-                (peaks[loudest].0 + 1 - end) as f64 / rate
-            );
-        }
-        if !self.force {
-            envelopes[loudest].check_repeats(peaks[loudest].0, played)?;
-        }
-        if played.repeats > 1 {
-            // The distortion of the next repeat follows.
-            end = end.min(arrivals[loudest] + played.period_frames - played.sounding_frames);
-        }
-        let signal_frames = frames_of(SIGNAL_SECONDS).max(1);
-        let snr = |(channel, &arrival): (&Vec<f32>, &usize)| snr_db(&channel[arrival.min(end)..end], signal_frames);
-        let snr_db: Vec<_> = lags.iter().zip(&arrivals).map(snr).collect();
-        // A channel with nothing but noise peaks anywhere, and has no say in where the response starts.
-        let is_heard = |&channel: &usize| {
-            channel == loudest || (peaks[channel].1 > 0.0 && stands_out(&lags[channel], peaks[channel].1))
+        drop(survey);
+        let deconvolve = |speaker: usize| {
+            let share = Share::new(&channels, &copies.played, speaker, copies.delay_frames)?;
+            Lags::new(share, &copies.played.turns[speaker], played.sample_rate, !self.force)
         };
-        let heard: Vec<_> = (0..lags.len()).filter(is_heard).collect();
-        let first = heard.iter().map(|&channel| arrivals[channel]).min().unwrap_or(zero);
-
-        let lead_frames = frames_of(LEAD_SECONDS);
-        let is_trimmed = self.trim || first < zero;
-        let start = if is_trimmed { first.saturating_sub(lead_frames) } else { zero };
-        let range = start..self.seconds.map_or(end, |seconds| end.min(start + frames_of(seconds).max(1)));
-        if range.end <= first {
-            refuse!(
-                "the length ends before the direct sound, at {:.3} s; trim the delay",
-                (first - start) as f64 / rate
-            );
+        let mut all = copies.wanted.clone().map(deconvolve).collect::<Result<Vec<_>>>()?;
+        if is_single {
+            // The copies were placed by their peaks, which say nothing of when they were played.
+            let delay_frames = all[0].delay_frames();
+            all[1..].iter_mut().for_each(|lags| lags.zero = lags.first.saturating_add_signed(-delay_frames as isize));
         }
-        let mut harmonics = Vec::new();
-        if let Some(growth_frames) = growth_frames {
-            harmonics = harmonics::separate(&lags, first..end, growth_frames, &band, rate)?;
-            // After a long delay they would lie inside the response.
-            for &channel in &heard {
-                let gate = arrivals[channel].saturating_sub(clear_frames / 2);
-                lags[channel][..gate].fill(0.0);
-                fade(&mut lags[channel][gate..], clear_frames / 8, 0);
-            }
-        }
-        let fade_in_frames = if is_trimmed { lead_frames / 2 } else { 0 };
+        let unheard_speakers = unheard_of(&mut all, &mut findings)?;
+        let heard = || all.iter().filter(|lags| lags.recognition.is_ok());
+        let delay_frames = heard().map(Lags::delay_frames).min().unwrap_or(0);
+        let missed_seconds = heard().map(|lags| lags.missed_frames).max().unwrap_or(0) as f64 / played.sample_rate;
+        let (response, harmonics) = self.assemble(&mut all, delay_frames, played.sample_rate, &mut findings)?;
         Ok(Measurement {
-            response: cut(&lags, range.clone(), fade_in_frames, frames_of(self.fade_seconds).min(range.len()), rate)?,
+            response,
             harmonics,
-            repeats: played.repeats,
-            delay_frames: first as i64 - zero as i64,
-            missed_seconds: Some(played.sweep.len().saturating_sub(first + played.margin_frames) as f64 / rate)
-                .filter(|&seconds| seconds > HARMLESS_SECONDS),
-            snr_db,
+            repeats: played.turns[0].starts.len(),
+            delay_frames,
+            missed_seconds: Some(missed_seconds).filter(|&seconds| seconds > HARMLESS_SECONDS),
+            snr_db: all.iter().flat_map(|lags| lags.snr_db.iter().copied()).collect(),
             clipped_samples: recording.channels.iter().flatten().filter(|sample| sample.abs() >= FULL_SCALE).count(),
+            speakers: all.len(),
+            unheard_speakers,
+            drift_ppm,
+            notes: findings.notes,
         })
     }
+
+    /// The recording as the player's clock would have sampled it, where the sweeps lie in that, and the drift.
+    fn on_one_clock<'a>(
+        &self,
+        recording: &Response,
+        played: &'a Excitation,
+        findings: &mut Findings,
+    ) -> Result<(Vec<Vec<f32>>, Survey<'a>, Option<f64>)> {
+        let channels = recording::prepare(recording, played, 0.0, 0.0)?;
+        let survey = Survey::new(&channels, played)?;
+        let drift_ppm = match self.drift_ppm {
+            None => drift::find_ppm(&channels, played, survey.delay_frames, findings)?,
+            stated => stated,
+        };
+        let Some(ppm) = drift_ppm.filter(|&ppm| ppm != 0.0) else { return Ok((channels, survey, drift_ppm)) };
+        let start = (survey.strongest_start as i64 + survey.delay_frames) as f64 / (1.0 + 1e-6 * ppm);
+        let turn = survey.turn;
+        drop((channels, survey));
+        // Between two clocks a fraction of a frame means nothing, and would only blunt the direct sound.
+        let stretched = recording::prepare(recording, played, ppm, 0.0)?;
+        let fraction = drift::fraction_of_frame(&stretched, turn, start as i64, played.sample_rate)?;
+        drop(stretched);
+        let channels = recording::prepare(recording, played, ppm, fraction)?;
+        let survey = Survey::new(&channels, played)?;
+        if self.drift_ppm.is_none() {
+            let pace = if ppm > 0.0 { "fast" } else { "slow" };
+            findings.remark(format_args!(
+                "the recorder's clock ran {:.1} ppm {pace}, which is corrected; drift 0 leaves it",
+                ppm.abs()
+            ));
+        }
+        Ok((channels, survey, drift_ppm))
+    }
+
+    /// Cuts all loudspeakers' responses at the same delay, and joins their channels.
+    fn assemble(
+        &self,
+        all: &mut [Lags],
+        delay_frames: i64,
+        rate: f64,
+        findings: &mut Findings,
+    ) -> Result<(Response, Vec<Harmonic>)> {
+        let frames_of = |seconds: f64| (seconds * rate).round() as usize;
+        let lead_frames = frames_of(LEAD_SECONDS);
+        let is_trimmed = self.trim || delay_frames < 0;
+        let (skipped, fade_in_frames) =
+            if is_trimmed { (delay_frames - lead_frames as i64, lead_frames / 2) } else { (0, 0) };
+        if let Some(seconds) = self.seconds
+            && frames_of(seconds).max(1) as i64 <= delay_frames - skipped
+        {
+            refuse!(
+                "the length ends before the direct sound, at {:.3} s; trim the delay",
+                (delay_frames - skipped) as f64 / rate
+            );
+        }
+        let (mut channels, mut harmonics) = (Vec::new(), Vec::new());
+        for lags in all {
+            let start = lags.zero.saturating_add_signed(skipped as isize);
+            let may_still_ring = lags.snr_db.iter().all(|&db| db < POOR_SNR_DB);
+            let end = match self.seconds {
+                Some(seconds) => lags.bass_end.min(start + frames_of(seconds).max(1)),
+                None if may_still_ring => lags.bass_end,
+                None => lags.end,
+            };
+            if end > lags.end {
+                findings.remark(format_args!(
+                    "the response loses its treble from {:.2} s on, since another sound follows the sweep",
+                    lags.end.saturating_sub(start) as f64 / rate
+                ));
+            }
+            harmonics.push(lags.take_harmonics(rate)?);
+            let range = start.min(end)..end;
+            let fade_out_frames = frames_of(self.fade_seconds).min(range.len());
+            channels.append(&mut cut(&lags.channels, range, fade_in_frames, fade_out_frames, rate)?.channels);
+            lags.channels.clear();
+        }
+        pad_to_longest(&mut channels)?;
+        Ok((Response::new(rate, channels), super::harmonics::join(harmonics)?))
+    }
 }
 
-/// Averaging after the deconvolution needs no knowledge of the delay.
-fn average(mut lags: Vec<f32>, played: &Excitation) -> Vec<f32> {
-    if played.repeats > 1 {
-        for lag in 0..lags.len() {
-            let copies = lags[lag..].iter().step_by(played.period_frames).take(played.repeats);
-            lags[lag] = copies.sum::<f32>() / played.repeats as f32;
+/// One silent loudspeaker does not spoil the others' responses. Refuses if all are silent, or one is incomplete.
+fn unheard_of(all: &mut [Lags], findings: &mut Findings) -> Result<Vec<usize>> {
+    if all.iter().all(|lags| lags.recognition.is_err()) {
+        std::mem::replace(&mut all[0].recognition, Ok(()))?;
+    }
+    let mut unheard = Vec::new();
+    for (speaker, lags) in all.iter_mut().enumerate() {
+        if let Err(cause) = &lags.recognition {
+            findings.warn(format_args!("loudspeaker {speaker} has no response: {cause}"));
+            unheard.push(speaker);
+        } else {
+            std::mem::replace(&mut lags.completeness, Ok(()))?;
         }
     }
-    lags
-}
-
-/// Whether the peak is more than noise would reach.
-fn stands_out(samples: &[f32], peak: f32) -> bool {
-    f64::from(peak).powi(2) > 200.0 * energy(samples) / samples.len() as f64
-}
-
-/// Walks back from the peak for as long as loud samples follow each other within `gap_frames`.
-fn arrival(samples: &[f32], (top, peak): (usize, f32), gap_frames: usize, longest_frames: usize) -> usize {
-    let threshold = (ARRIVAL_SHARE * peak).max(NOISE_CREST * median_magnitude(&samples[..top]));
-    let loud = (top.saturating_sub(longest_frames)..top).rev().filter(|&frame| samples[frame].abs() > threshold);
-    loud.fold(top, |first, frame| if first - frame <= gap_frames { frame } else { first })
-}
-
-/// From an even sample of them.
-fn median_magnitude(samples: &[f32]) -> f32 {
-    let mut some: Vec<_> = samples.iter().step_by(samples.len() / 4096 + 1).map(|sample| sample.abs()).collect();
-    some.sort_by(f32::total_cmp);
-    some.get(some.len() / 2).copied().unwrap_or(0.0)
-}
-
-fn snr_db(samples: &[f32], signal_frames: usize) -> f64 {
-    let signal = samples.chunks(signal_frames).map(energy).fold(0.0, f64::max) / signal_frames as f64;
-    let last_tenth = &samples[samples.len() * 9 / 10..];
-    if signal > 0.0 {
-        decibels(signal * last_tenth.len() as f64 / energy(last_tenth)).clamp(0.0, MAX_RANGE_DB)
-    } else {
-        0.0
-    }
+    Ok(unheard)
 }

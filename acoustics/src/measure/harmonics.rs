@@ -7,7 +7,7 @@ use rustfft::num_complex::Complex32;
 
 use super::stretches::cut;
 use crate::analysis::{MAX_RANGE_DB, decibels};
-use vep_samples::{Response, Result, limits};
+use vep_samples::{Response, Result, limits, pad_to_longest};
 
 /// The highest harmonic of the distortion that is looked for.
 pub const MAX_HARMONIC: usize = 5;
@@ -43,6 +43,21 @@ pub(super) fn separate(
         Ok(Harmonic { order, level_db, response: cut(lags, range, lead_frames / 2, lead_frames, rate)? })
     };
     (2..=MAX_HARMONIC).take_while(|&order| start(order) > 0).map(harmonic).collect()
+}
+
+/// The harmonics that all loudspeakers have, with their channels side by side.
+pub(super) fn join(speakers: Vec<Vec<Harmonic>>) -> Result<Vec<Harmonic>> {
+    let join = |mut joined: Vec<Harmonic>, next: Vec<Harmonic>| {
+        joined.truncate(next.len());
+        for (harmonic, next) in joined.iter_mut().zip(next) {
+            harmonic.level_db = harmonic.level_db.max(next.level_db);
+            harmonic.response.channels.extend(next.response.channels);
+        }
+        joined
+    };
+    let mut joined = speakers.into_iter().reduce(join).unwrap_or_default();
+    joined.iter_mut().try_for_each(|harmonic| pad_to_longest(&mut harmonic.response.channels))?;
+    Ok(joined)
 }
 
 /// Where the sweep fades out its harmonics go on, and the inverse amplifies them. That must not count.

@@ -6,10 +6,11 @@ use std::sync::Arc;
 use rustfft::num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
+use super::cut_off;
+use super::noise::Noise;
+use super::turn::Turn;
 use vep_samples::{Result, limits};
 
-/// Where the sweep has less than this share of its usual power, dividing by it would mostly amplify noise.
-const EDGE_POWER: f32 = 0.01;
 /// The cut-off's phase ignores depths beyond this, which would only turn the phase further inside the band.
 const DEEPEST_GAIN: f32 = 0.03;
 
@@ -24,9 +25,11 @@ pub(super) struct Inverse {
 }
 
 impl Inverse {
-    pub fn new(sweep: &[f32], recording_frames: usize) -> Result<Self> {
+    /// For recordings as long and as noisy as this one.
+    pub fn new(turn: &Turn, recording: &[f32], sample_rate: f64) -> Result<Self> {
+        let sweep = turn.sweep.as_slice();
         // The extra length keeps the cut-off's ringing from wrapping around.
-        let size = smooth_size(recording_frames + sweep.len() * 3 / 2);
+        let size = smooth_size(recording.len() + sweep.len() * 3 / 2);
         // The planner cannot fail gracefully, so first see that its tables will fit.
         drop(limits::with_capacity::<Complex32>(5 * size)?);
         let fft = FftPlanner::new().plan_fft_forward(size);
@@ -36,8 +39,9 @@ impl Inverse {
         inverse.transform(sweep);
         std::mem::swap(&mut inverse.spectrum, &mut inverse.work);
 
-        let gains = cut_off(&inverse.spectrum[..=size / 2])?;
-        let is_inside = |gain: &f32| *gain > gain_at(0.5);
+        let noise = || Noise::new(recording, sweep);
+        let gains = cut_off::gains(&inverse.spectrum[..=size / 2], &turn.sound.band, sample_rate, noise)?;
+        let is_inside = |gain: &f32| cut_off::is_inside(*gain);
         let edge = |bin: Option<usize>| bin.unwrap_or(0) as f64 / size as f64;
         inverse.band = edge(gains.iter().position(is_inside))..edge(gains.iter().rposition(is_inside));
         let gain = |bin: usize| gains[bin.min(size - bin)];
@@ -79,29 +83,6 @@ impl Inverse {
         }
         self.fft.process_with_scratch(&mut self.work, &mut self.scratch);
     }
-}
-
-/// For each bin, 1 inside the sweep's band and falling to 0 outside it.
-fn cut_off(half_spectrum: &[Complex32]) -> Result<Vec<f32>> {
-    // The usual power is the least curve above the spectrum that never rises, nor falls faster than pink noise.
-    // Inside the band of either kind of sweep, that is the spectrum itself.
-    let mut gains = limits::zeroed::<f32>(half_spectrum.len())?;
-    let mut usual = 0f32;
-    for (slot, bin) in gains.iter_mut().zip(half_spectrum).rev() {
-        usual = usual.max(bin.norm_sqr());
-        *slot = usual;
-    }
-    let mut pink = 0f32;
-    for (number, (slot, bin)) in gains.iter_mut().zip(half_spectrum).enumerate() {
-        pink = pink.max(bin.norm_sqr() * number as f32);
-        let share = bin.norm_sqr() / slot.max(pink / number.max(1) as f32);
-        *slot = gain_at(share);
-    }
-    Ok(gains)
-}
-
-fn gain_at(share: f32) -> f32 {
-    share.powi(2) / (share.powi(2) + EDGE_POWER.powi(2))
 }
 
 /// An even size that is quick to transform, and wastes less memory than the next power of two.

@@ -32,3 +32,22 @@ pub(super) fn strongest(samples: &[f32]) -> (usize, f32) {
 pub(super) fn energy(samples: &[f32]) -> f64 {
     samples.iter().map(|&sample| f64::from(sample).powi(2)).sum()
 }
+
+/// The number of the channel with the most energy.
+pub(super) fn loudest(channels: &[Vec<f32>]) -> usize {
+    let energies = channels.iter().map(|channel| energy(channel)).enumerate();
+    energies.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(number, _)| number)
+}
+
+/// So many frames from `start` on, with silence for those that `samples` lacks.
+pub(super) fn excerpt(samples: &[f32], start: i64, frames: usize) -> Result<Vec<f32>> {
+    let mut part = limits::zeroed(frames)?;
+    let slots = part.iter_mut().skip((-start).max(0) as usize);
+    slots.zip(samples.iter().skip(start.max(0) as usize)).for_each(|(slot, &sample)| *slot = sample);
+    Ok(part)
+}
+
+/// Rounded up.
+pub(super) fn frames_in(seconds: f64, sample_rate: f64) -> usize {
+    (seconds * sample_rate).ceil() as usize
+}

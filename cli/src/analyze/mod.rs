@@ -77,7 +77,9 @@ fn as_table(title: String, channels: &[Vec<Band>]) -> String {
         }
     }
     if has_gaps {
-        lines.push(format!("\n{UNMEASURABLE} is not measurable: the range is too small, or the decay too short"));
+        lines.push(format!(
+            "\n{UNMEASURABLE} is not measurable: the range is too small, or the decay is too short or no line"
+        ));
     }
     lines.join("\n")
 }

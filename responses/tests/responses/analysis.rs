@@ -148,6 +148,41 @@ fn what_the_range_does_not_hold_is_not_measurable() {
     assert_eq!(analyze(&noise(1, 100), 8000.0).unwrap().last().unwrap().centre_hertz, Some(2000));
 }
 
+#[test]
+fn a_curve_that_is_no_line_has_no_time() {
+    let mut samples = decaying(noise(1, 144_000), 0.1);
+    samples.iter_mut().zip(decaying(noise(2, 144_000), 3.0)).for_each(|(sample, late)| *sample += 0.01 * late);
+    let band = analyze_band(&samples, RATE, None).unwrap();
+    assert_eq!(band.t30_seconds, None);
+    assert_within(band.edt_seconds, 0.1, 0.1);
+}
+
+/// As when a room is measured through a convolver: its noise stops with its file, above a far lower floor.
+#[test]
+#[ignore = "needs VEP_CORPUS"]
+fn a_real_room_that_ends_abruptly_has_its_own_times_or_none() {
+    for name in ["python-acoustics/living_room_1.wav", "rostock/brir_clap.wav", "rostock/rir_clap.wav"] {
+        let mut file = SoundFile::open(&in_corpus("rooms").join(name)).unwrap();
+        let room = file.read(0, None).unwrap().remove(0);
+        let longer = with_noise([&room[..], &[0.0; 100_000]].concat(), -115.0, 1);
+        let mut kept = 0;
+        for (own, band) in
+            analyze(&room, file.sample_rate()).unwrap().iter().zip(analyze(&longer, file.sample_rate()).unwrap())
+        {
+            for (own, time) in [(own.t20_seconds, band.t20_seconds), (own.t30_seconds, band.t30_seconds)] {
+                let Some(time) = time else { continue };
+                assert!(
+                    own.map_or(time < 1.0, |own| (time / own - 1.0).abs() < 0.2),
+                    "{name}, {:?}: {time} for {own:?}",
+                    band.centre_hertz
+                );
+                kept += 1;
+            }
+        }
+        assert!(kept >= 8, "{name}: {kept}");
+    }
+}
+
 /// The table's values that integrate the noise floor. docs/analysis.md explains.
 const NOISY_OCTAVES: [(&str, u32); 2] =
     [("python-acoustics/ir_sportscentre_omni.wav", 125), ("python-acoustics/ir_sportscentre_omni.wav", 250)];

@@ -9,6 +9,7 @@ mod jconvolver;
 mod lists;
 mod mcfx;
 mod measuring;
+mod measuring_in_turn;
 mod properties;
 mod reach;
 mod resampling;

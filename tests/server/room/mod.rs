@@ -1,6 +1,8 @@
 //! Measuring a room, analysing it, and the reverb window.
 
 mod commands;
+mod excitations;
+mod played;
 
 use vep_harness::{Sclang, decaying_noise, files_under, impulse, read_wav, third_octave_error_db};
 
