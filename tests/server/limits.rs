@@ -120,6 +120,8 @@ fn input_past_each_limit_is_refused_with_that_limit() {
         ("`duration` or `gap` of a sweep", vep!("sweep", -1, "duration", 601)),
         ("`duration` or `gap` of a sweep", vep!("sweep", -1, "gap", 601)),
         ("`repeats` of a sweep", vep!("sweep", -1, "repeats", 1001)),
+        ("`speakers` of a sweep or a recording", vep!("sweep", -1, "speakers", 257)),
+        ("`speakers` of a sweep or a recording", vep!("deconvolve", 1, 0, 0, "speakers", 257)),
         ("`length` or `fade` of a deconvolved response", vep!("deconvolve", 1, 0, 0, "length", 3601)),
         ("`length` or `fade` of a deconvolved response", vep!("deconvolve", 1, 0, 0, "fade", 3601)),
         ("Worker threads", vep!("threads", 65)),
