@@ -1,4 +1,4 @@
-//! What work costs, in nanoseconds of a 3 GHz core with AVX2.
+//! What work costs, in nanoseconds of a 3 GHz core with AVX-512.
 //!
 //! The planner compares ladders with these figures, and the schedule cuts work into even
 //! shares with them. They are compiled in, not measured at run time, so that renders repeat.
@@ -39,7 +39,7 @@ pub(crate) fn row(bins: usize) -> Nanos {
 
 /// One term. Small partitions stay in the cache from one use to the next; large ones do not.
 pub(crate) fn multiply_add(size: usize, bins: usize) -> Nanos {
-    bins as Nanos * if size <= 256 { 0.2 } else { 0.3 }
+    bins as Nanos * if size <= 128 { 0.17 } else { 0.3 }
 }
 
 /// A whole transform in either direction, with its copy.

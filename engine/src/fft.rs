@@ -27,9 +27,7 @@ struct Tables {
     lanes: [Vec<LaneTwiddles>; SIZES],
 }
 
-/// Builds the tables of every size. Call it once before the audio thread needs them.
-pub fn prepare() {
-    Isa::best();
+pub(crate) fn prepare() {
     tables();
 }
 

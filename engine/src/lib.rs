@@ -22,6 +22,7 @@ mod fade;
 mod fft;
 mod grid;
 mod kernel;
+mod lookahead;
 mod part;
 mod piece;
 mod plan;
@@ -38,7 +39,6 @@ mod workers;
 
 pub use convolver::{Convolver, Setup};
 pub use fade::{Curve, Fade};
-pub use fft::prepare;
 pub use grid::Grid;
 pub use kernel::{Kernel, KernelError};
 pub use plan::{Ladder, Plan};
@@ -51,6 +51,13 @@ pub use taps::Taps;
 pub use vector::{FlushToZero, Isa, fir};
 pub use vep_memory::{Housekeeper, OutOfMemory};
 pub use workers::{Block, MAX_THREADS, Pace, WorkerStats, Workers};
+
+/// Builds the engine's tables. Call it once before the audio thread needs them.
+pub fn prepare() {
+    Isa::best();
+    fft::prepare();
+    lookahead::prepare();
+}
 
 /// The parts of `vep-memory` that users of the engine need.
 pub mod memory {

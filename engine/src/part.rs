@@ -7,6 +7,9 @@ use crate::vector::{GROUP_BINS, Group, MAX_ROW_BINS};
 use std::ops::Range;
 use vep_memory::{Buffer, List, OutOfMemory, Pages, Shared};
 
+/// The most partitions in one term, whose products are summed in one chain.
+const MAX_RUN: usize = 32;
+
 pub(crate) fn is_empty(taps: &[f32]) -> bool {
     taps.iter().all(|&tap| tap == 0.0)
 }
@@ -63,14 +66,15 @@ impl BasePart {
         Ok(Self { partitions: span.partitions, groups: groups.freeze(), runs: None })
     }
 
-    /// Visits the runs among `partitions` that are not empty.
+    /// Visits the runs among `partitions` that are not empty, and long ones in pieces.
     #[inline]
     pub(crate) fn for_each_run(&self, channel: usize, partitions: &Range<usize>, mut visit: impl FnMut(Range<usize>)) {
         let runs = self.runs.as_ref().map_or(std::slice::from_ref(partitions), |runs| &runs[channel]);
         for run in runs {
-            let run = run.start.max(partitions.start)..run.end.min(partitions.end);
-            if !run.is_empty() {
-                visit(run);
+            let (mut start, end) = (run.start.max(partitions.start), run.end.min(partitions.end));
+            while start < end {
+                visit(start..end.min(start + MAX_RUN));
+                start += MAX_RUN;
             }
         }
     }
@@ -78,6 +82,10 @@ impl BasePart {
     #[inline]
     pub(crate) fn spectra(&self, fft: &Fft, channel: usize, partitions: Range<usize>) -> &[Group] {
         &self.groups[(channel * self.partitions + partitions.start) * fft.groups()..][..partitions.len() * fft.groups()]
+    }
+
+    pub(crate) fn all_spectra(&self) -> &[Group] {
+        &self.groups
     }
 
     pub(crate) fn memory_bytes(&self) -> usize {

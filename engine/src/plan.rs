@@ -11,6 +11,10 @@ use arrayvec::ArrayVec;
 
 /// The base does all its work in one block, and is refilled in one block when it grows.
 const MAX_BASE_PARTITIONS: usize = 32;
+/// With more of one size, their sum would lose its accuracy.
+const MAX_PARTITIONS: usize = 8192;
+/// The spectra of the base lie in one block of the pool.
+const MAX_BASE_TAPS: usize = 1 << 20;
 /// Padding may add this much to a response: with two floats a tap, 2.4 times its size.
 const MAX_PADDED_SHARE: f64 = 1.2;
 
@@ -27,7 +31,7 @@ pub enum Ladder<'a> {
         /// The size that all further partitions have.
         largest: usize,
     },
-    /// The cheapest that has no larger partitions than these, unless the smallest size is larger.
+    /// The cheapest that has no larger partitions than these, or than [`Plan::least_limit`].
     UpTo {
         /// In frames.
         largest: usize,
@@ -82,6 +86,7 @@ impl Plan {
         match ladder {
             Ladder::Best => return Self::cheapest(grid, shape, &sizes),
             Ladder::UpTo { largest } => {
+                let largest = largest.max(Self::least_limit(grid, shape.frames, shape.cells));
                 sizes.retain(|size| *size <= largest);
                 return Self::cheapest(grid, shape, &sizes);
             }
@@ -90,6 +95,12 @@ impl Plan {
             Ladder::Sizes(chosen) => sizes.retain(|size| chosen.contains(size)),
         }
         Self::with_tails(grid, shape.frames, &sizes)
+    }
+
+    /// The least that [`Ladder::UpTo`] limits the partitions of such a response to.
+    pub fn least_limit(grid: Grid, frames: usize, channels: usize) -> usize {
+        let fits_base = frames.next_multiple_of(grid.quantum()).saturating_mul(channels) <= MAX_BASE_TAPS;
+        frames.div_ceil(MAX_PARTITIONS).next_power_of_two().max(grid.quantum() << usize::from(!fits_base)).min(MAX_SIZE)
     }
 
     /// The partitions of each size, from the first tap on.

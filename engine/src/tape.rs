@@ -4,6 +4,7 @@
 //! kernel with another ladder take over, and the audio thread redo a stalled worker's piece.
 //! It grows a chunk at a time as sound arrives, and silence takes no memory.
 
+use crate::lookahead::Lookahead;
 use crate::vector::Isa;
 use std::ops::Range;
 use vep_memory::{List, OutOfMemory, Shared, Strip};
@@ -88,6 +89,18 @@ impl Tape {
     /// From the oldest chunk that is kept to the newest that holds sound.
     pub(crate) fn sounding_frames(&self) -> usize {
         self.chunks.len() * CHUNK_FRAMES
+    }
+
+    /// Adds what recording a block at `now` touches, with the block before it.
+    pub(crate) fn foresee(&self, now: Time, frames: usize, ahead: &mut Lookahead) {
+        if let Some(chunk @ Some(strip)) = self.chunks.last() {
+            let (start, before) = (strip.samples().as_ptr().addr(), frames.min((now % CHUNK) as usize));
+            ahead.add(chunk);
+            ahead.add_bytes(
+                start + size_of::<f32>() * ((now % CHUNK) as usize - before),
+                size_of::<f32>() * (before + frames),
+            );
+        }
     }
 
     pub(crate) fn sound_end(&self) -> Time {

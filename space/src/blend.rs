@@ -9,6 +9,7 @@ use crate::delay;
 use crate::geometry::Term;
 
 /// An entry in a blend.
+#[derive(Clone)]
 pub(crate) struct Part {
     pub term: Term,
     pub entry: Shared<CachedResponse>,
@@ -68,6 +69,7 @@ pub(crate) struct Blend {
     pub parts: Parts,
     /// The set's, so that all its blends share one plan.
     pub frames: usize,
+    pub largest_partition: usize,
 }
 
 impl Taps for Blend {
@@ -77,6 +79,10 @@ impl Taps for Blend {
 
     fn frames(&self) -> usize {
         self.frames
+    }
+
+    fn largest_partition(&self) -> usize {
+        self.largest_partition
     }
 
     fn fill(&self, channel: usize, start: usize, samples: &mut [f32]) {

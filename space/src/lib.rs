@@ -30,6 +30,7 @@ mod handle;
 mod loader;
 mod morpher;
 mod onset;
+mod pair;
 mod renderer;
 mod sample;
 mod seeker;

@@ -5,8 +5,9 @@ use vep_engine::{Convolver, Curve, Fade, OutOfMemory, Setup, Source, Taps};
 use crate::blend::{Aligner, Part, Parts};
 use crate::geometry::{Terms, only};
 use crate::glide::Glide;
+use crate::pair::{Pair, REST_SECONDS};
 use crate::seeker::{Seeker, Timing};
-use crate::set::Location;
+use crate::set::{Axis, Location};
 use crate::{Aim, Fault, Pose, SetHandle, SphericalHead, equal_power};
 
 /// A convolver, and when it may change.
@@ -19,7 +20,11 @@ struct GlidingConvolver {
 
 impl GlidingConvolver {
     fn fade_to(&mut self, taps: impl Taps + 'static, fade: Fade) -> Result<(), Fault> {
-        self.convolver.set_source(Some(&Source::from_taps(taps)?), fade)?;
+        self.fade_to_sources(&[(&Source::from_taps(taps)?, 1.0)], fade)
+    }
+
+    fn fade_to_sources(&mut self, sources: &[(&Source, f32)], fade: Fade) -> Result<(), Fault> {
+        self.convolver.set_blend(sources, fade)?;
         // While there is nothing to hear the change is immediate, and the next need not wait.
         self.glide.begin_fade(if self.convolver.is_idle() { 0 } else { fade.frames });
         Ok(())
@@ -32,6 +37,10 @@ struct Following {
     aligner: Aligner,
     /// What the convolver was last given.
     terms: Terms,
+    /// Those terms, while an index moves.
+    pair: Pair,
+    /// Until the last change counts as rest.
+    frames_to_rest: usize,
     /// The location whose entries have yet to arrive.
     missing: Option<Location>,
     /// The location that plays if some of its entries are damaged, and how many.
@@ -70,6 +79,15 @@ impl Following {
         {
             self.play(gliding, location.clone(), parts, fade_frames)?;
         }
+        self.join_pair(gliding)
+    }
+
+    /// Puts one blend in the place of a pair that has come to rest. They sound the same, so it needs no fade.
+    fn join_pair(&mut self, gliding: &mut GlidingConvolver) -> Result<(), Fault> {
+        if !self.pair.is_empty() && self.frames_to_rest == 0 && !gliding.convolver.is_fading() {
+            let parts = std::mem::take(&mut self.pair).parts();
+            gliding.fade_to(self.seeker.set.blend(Axis::Indices, parts, &mut self.aligner), Fade::default())?;
+        }
         Ok(())
     }
 
@@ -85,8 +103,16 @@ impl Following {
             self.damaged = (stand_ins > 0).then(|| (location.clone(), stand_ins));
             parts.iter_mut().for_each(|part| part.term.weight = equal_power::gain(gliding.curve, part.term.weight));
             let curve = equal_power::fade_curve(gliding.curve, &self.terms, &location.terms);
-            let blend = self.seeker.set.blend(location.axis, parts, &mut self.aligner);
-            gliding.fade_to(blend, Fade { frames: fade_frames, curve })?;
+            let (set, fade) = (&self.seeker.set, Fade { frames: fade_frames, curve });
+            if location.axis == Axis::Indices && self.frames_to_rest > 0 {
+                self.pair = self.pair.moved_to(set, parts)?;
+                gliding.fade_to_sources(&self.pair.sources(), fade)?;
+            } else {
+                self.pair = Pair::default();
+                gliding.fade_to(set.blend(location.axis, parts, &mut self.aligner), fade)?;
+            }
+            // The first response is no move.
+            self.frames_to_rest = if self.terms.is_empty() { 0 } else { (REST_SECONDS * set.sample_rate()) as usize };
             self.terms = location.terms;
         }
         Ok(())
@@ -158,7 +184,9 @@ impl Renderer {
     #[inline]
     pub fn play_set(&mut self, set: &SetHandle, aim: Aim, fade_frames: usize) -> Result<(), Fault> {
         match &self.following {
-            Some(Following { seeker, missing: None, damaged: None, .. }) if aim == self.aim && seeker.set.is(set) => {
+            Some(Following { seeker, pair, missing: None, damaged: None, .. })
+                if aim == self.aim && seeker.set.is(set) && pair.is_empty() =>
+            {
                 Ok(())
             }
             _ => self.steer(set, self.mended(aim), fade_frames).inspect_err(|fault| match fault {
@@ -184,6 +212,8 @@ impl Renderer {
                         seeker,
                         aligner: Aligner::default(),
                         terms: Terms::new(),
+                        pair: Pair::default(),
+                        frames_to_rest: 0,
                         missing: None,
                         damaged: None,
                     }),
@@ -223,7 +253,8 @@ impl Renderer {
     pub fn process(&mut self) -> Result<(), OutOfMemory> {
         let block_frames = self.gliding.convolver.setup().grid.block_frames();
         self.gliding.glide.end_block();
-        if let Some(Following { seeker, missing, .. }) = &mut self.following {
+        if let Some(Following { seeker, missing, frames_to_rest, .. }) = &mut self.following {
+            *frames_to_rest = frames_to_rest.saturating_sub(block_frames);
             seeker.pass(block_frames);
             seeker.set.tally.blocks.increment();
             if missing.is_some() {

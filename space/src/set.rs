@@ -47,6 +47,7 @@ pub struct Set {
     source_rate: f64,
     sample_rate: f64,
     survey: Survey,
+    pub(crate) largest_partition: usize,
     pub(crate) cache: Cache,
     pub(crate) anchors: Vec<u32>,
     pub(crate) monitor: Arc<Monitor>,
@@ -103,6 +104,7 @@ impl Set {
             source_rate,
             sample_rate,
             survey,
+            largest_partition: usize::MAX,
             cache,
             anchors,
             monitor,
@@ -226,7 +228,7 @@ impl Set {
         if axis == Axis::Directions {
             aligner.align(&mut parts);
         }
-        Blend { parts, frames: self.frames }
+        Blend { parts, frames: self.frames, largest_partition: self.largest_partition }
     }
 
     /// The entry in memory that is nearest to `location`.

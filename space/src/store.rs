@@ -117,6 +117,11 @@ impl SetStore {
         Self::new(description, move |entry: usize| Ok(responses[entry].clone()), usize::MAX, sample_rate, monitor)
     }
 
+    /// Has units play it with no larger partitions than these; see [`vep_engine::Ladder::UpTo`].
+    pub fn limit_partitions(&mut self, largest: usize) {
+        self.set.largest_partition = largest;
+    }
+
     /// The channels of the response that a unit would play.
     pub fn response(&self, aim: Aim) -> Result<Vec<Vec<f32>>> {
         let location = self.locate(aim).map_err(Error::invalid)?;

@@ -238,7 +238,7 @@ fn taps_are_the_same_however_the_convolver_cuts_them() {
             let term = geometry::Term { entry, weight: 1.0 / 3.0 };
             blend::Part::new(term, Shared::on_heap(CachedResponse::new(&[samples], RATE).unwrap()))
         };
-        let mut blend = blend::Blend { parts: [0, 1, 2].map(part).into(), frames };
+        let mut blend = blend::Blend { parts: [0, 1, 2].map(part).into(), frames, largest_partition: usize::MAX };
         blend::Aligner::default().align(&mut blend.parts);
         let ears = SphericalHead::new(RATE).taps(Point::toward(360.0 * random.f64(), 0.0));
         for taps in [&blend as &dyn Taps, &ears] {

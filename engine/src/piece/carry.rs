@@ -28,6 +28,10 @@ pub(crate) struct Carry {
 }
 
 impl Carry {
+    pub(crate) fn all_sums(&self) -> &[Group] {
+        &self.sums
+    }
+
     #[inline]
     pub(super) fn sums_for(&self, fft: &Fft, slot: usize, groups: &Range<usize>) -> Option<&[Group]> {
         self.is_filled[slot].then(|| &self.sums[place(fft, slot, groups)])
@@ -36,7 +40,7 @@ impl Carry {
 
 /// The half of a spectrum that has its turn in this period.
 #[inline]
-pub(super) fn half_in_turn(fft: &Fft, period: usize) -> Range<usize> {
+pub(crate) fn half_in_turn(fft: &Fft, period: usize) -> Range<usize> {
     let half = fft.groups() / 2;
     period % 2 * half..(period % 2 + 1) * half
 }

@@ -8,7 +8,7 @@ mod material;
 mod render;
 mod transform;
 
-pub(crate) use carry::{CARRY_SLOTS, Carry};
+pub(crate) use carry::{CARRY_SLOTS, Carry, half_in_turn};
 pub(crate) use material::{Material, Share, TailLayer};
 pub(crate) use render::{Render, Sound};
 pub(crate) use transform::Transform;

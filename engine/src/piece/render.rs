@@ -9,8 +9,9 @@ use arrayvec::ArrayVec;
 use std::ops::Range;
 use vep_memory::{Buffer, OutOfMemory, Shared};
 
-/// A step multiplies so many bins, in no more terms than there are streams that a CPU's prefetcher follows.
-const BINS_PER_STEP: usize = 3072;
+/// A step multiplies so many bins. That must be short against a block of a single cell, and a matrix can take twice as many.
+const BINS_PER_STEP: usize = 1536;
+/// As many streams as a CPU's prefetcher follows.
 const MAX_TERMS_PER_STEP: usize = 12;
 
 /// The next step for the layer in hand. A row is transformed while its sum is still in the cache.
@@ -165,7 +166,8 @@ impl Render {
 
         let window = |age, input| Some(&material.window(age, input)?[groups.clone()]);
         let silence = &SILENT_ROW[..groups.len()];
-        let most_terms = ((BINS_PER_STEP / GROUP_BINS) >> groups.len().ilog2()).min(MAX_TERMS_PER_STEP);
+        let most_terms =
+            ((BINS_PER_STEP / GROUP_BINS * cells.len().clamp(1, 2)) >> groups.len().ilog2()).min(MAX_TERMS_PER_STEP);
         let mut terms = ArrayVec::<Term, MAX_TERMS_PER_STEP>::new();
         let mut next_windows = ArrayVec::<_, MAX_TERMS_PER_STEP>::new();
         let mut visited = 0;

@@ -21,6 +21,7 @@ pub(crate) use wired::{Id, Wired};
 
 use crate::fade::{Curve, Fade, Ramp};
 use crate::grid::Grid;
+use crate::lookahead::Lookahead;
 use crate::plan::Plan;
 use crate::routing::Routing;
 use crate::source::Source;
@@ -176,6 +177,13 @@ impl Playlist {
             }
         }
         Ok(())
+    }
+
+    /// Adds what the next block reads.
+    pub(crate) fn foresee(&self, ahead: &mut Lookahead) {
+        ahead.add(&*self.sources);
+        ahead.add(if self.is_settled { &[][..] } else { &*self.bands });
+        self.sources.iter().for_each(|wired| wired.foresee(ahead));
     }
 
     /// The gain of one partition, and the next partition that has another.

@@ -1,6 +1,7 @@
 //! A source as one convolver plays it, and how each stage gets its part of it.
 
 use crate::grid::Grid;
+use crate::lookahead::Lookahead;
 use crate::part::{BasePart, DirectPart, TailPart};
 use crate::plan::Plan;
 use crate::routing::Routing;
@@ -62,6 +63,10 @@ impl Wired {
             Source::Taps(taps) => BasePart::from_taps(grid.fft(grid.quantum()), self.base_span, &**taps)?,
         };
         Ok(self.base.get_or_init(|| part))
+    }
+
+    pub(super) fn foresee(&self, ahead: &mut Lookahead) {
+        ahead.add(self.base.get().map_or(&[][..], BasePart::all_spectra));
     }
 
     /// The part for a size that its plan has.

@@ -2,6 +2,7 @@
 
 use super::{Context, Mix};
 use crate::fft::Fft;
+use crate::lookahead::{BASE_DOSE, Lookahead};
 use crate::part::BasePart;
 use crate::playlist::{Layer, Wired};
 use crate::tape::{Tape, Time};
@@ -29,11 +30,12 @@ impl Base {
     }
 
     /// Adds one quantum.
-    pub(crate) fn play(&mut self, context: &Context, mix: &mut Mix) -> Result<(), OutOfMemory> {
+    pub(crate) fn play(&mut self, context: &Context, mix: &mut Mix, ahead: &mut Lookahead) -> Result<(), OutOfMemory> {
         let (grid, playlist) = (context.grid, context.playlist);
         // Behind a direct form the base's taps begin a quantum in, and need only past input.
         let window_end = context.now + (self.fft.size() - grid.direct_frames()) as Time;
         let needed = playlist.sources().iter().map(|wired| wired.base_span.partitions).max().unwrap_or(0);
+        ahead.fetch(BASE_DOSE);
         self.update_rings(context.tapes, window_end, needed)?;
         let oldest_frame = window_end - ((self.depth + 1) * self.fft.size()) as Time;
         playlist.for_each_layer(
@@ -43,8 +45,11 @@ impl Base {
                 let part = layer.wired.base(grid)?;
                 let distinct = if layer.wired.routing.is_broadcast() { 1 } else { context.outputs };
                 for output in 0..distinct {
+                    ahead.fetch(BASE_DOSE);
                     if self.multiply(&layer, part, output, context.tapes, oldest_frame) {
+                        ahead.fetch(BASE_DOSE);
                         self.fft.inverse(&mut self.sum);
+                        ahead.fetch(BASE_DOSE);
                         for receiver in context.receivers(output, distinct) {
                             self.fft.isa().add_ramped(mix.output(receiver), &self.sum, &layer.ramp, false);
                         }
@@ -53,6 +58,13 @@ impl Base {
                 Ok(())
             },
         )
+    }
+
+    /// Adds what the next quantum reads, for the first few inputs.
+    pub(super) fn foresee(&self, ahead: &mut Lookahead) {
+        ahead.add(&*self.rings);
+        ahead.add(&*self.sum);
+        self.rings.iter().take(4).for_each(|ring| ahead.add(&**ring));
     }
 
     fn update_rings(&mut self, tapes: &[Tape], window_end: Time, needed: usize) -> Result<(), OutOfMemory> {

@@ -7,6 +7,7 @@
 use super::Context;
 use super::tail_state::{TailState, Task};
 use crate::cost::{self, Nanos};
+use crate::lookahead::{CROWD, Lookahead, STEP_DOSE};
 use crate::piece::Piece;
 use crate::workers::{Ticket, Workers};
 use std::ops::Range;
@@ -35,6 +36,8 @@ pub(super) struct Job {
     /// When in the period to work, in quanta.
     slot: Range<f32>,
     is_busy: bool,
+    /// Of what it reads, in a slot among others.
+    lines_fetched: usize,
 }
 
 /// A moment in a period, in quanta.
@@ -55,7 +58,7 @@ impl Job {
         state.list_transforms(context, &mut self.tasks)?;
         self.transforms = self.tasks.len();
         state.list_renders(context, &mut self.tasks)?;
-        (self.next_task, self.is_busy) = (0, !self.tasks.is_empty());
+        (self.next_task, self.lines_fetched, self.is_busy) = (0, 0, !self.tasks.is_empty());
         *credit -= cost::JOB;
         self.cost_left = self.tasks.iter().map(|task| task.cost).sum();
         let (size, quantum) = (state.fft.size(), context.grid.quantum());
@@ -102,12 +105,21 @@ impl Job {
         let (from, to) = (self.slot.start.max(moment.elapsed as f32), (moment.elapsed + 1) as f32);
         let must_finish = moment.elapsed + 1 == moment.period;
         *credit += self.cost_left * if to < self.slot.end { (to - from) / (self.slot.end - from) } else { 1.0 };
+        let is_in_crowd = (self.slot.end - self.slot.start) * (CROWD as f32) < moment.period as f32;
+        let mut ahead = if is_in_crowd { state.lookahead(context.tapes) } else { Lookahead::default() };
+        ahead.skip(self.lines_fetched);
         while (*credit > 0.0 || must_finish) && (!self.own.is_empty() || self.fetch(state, context)?) {
+            ahead.fetch(STEP_DOSE);
+            self.lines_fetched += STEP_DOSE;
             *credit -= self.step_own(state)?;
         }
         *credit = credit.min(0.0);
         self.is_busy = !self.is_between_waves() || self.next_task < self.tasks.len();
         Ok(())
+    }
+
+    pub(super) fn foresee(&self, ahead: &mut Lookahead) {
+        ahead.add(&*self.tasks);
     }
 
     /// Collects, posts and recalls. Returns whether this thread should work too.

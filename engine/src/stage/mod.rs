@@ -10,6 +10,7 @@ mod tail_state;
 pub(crate) use context::{Context, Mix};
 
 use crate::grid::Grid;
+use crate::lookahead::{BASE_DOSE, Lookahead};
 use crate::tape::Time;
 use base::Base;
 use direct::play_direct;
@@ -34,15 +35,23 @@ impl Stages {
 
     /// Adds frames that end within the quantum in which they begin.
     #[inline]
-    pub(crate) fn play(&mut self, context: &Context, mix: &mut Mix) -> Result<(), OutOfMemory> {
+    pub(crate) fn play(
+        &mut self,
+        context: &Context,
+        mix: &mut Mix,
+        lookahead: &mut Lookahead,
+    ) -> Result<(), OutOfMemory> {
         let last_generation = self.generation.replace(context.playlist.generation());
         if last_generation != self.generation {
             self.add_missing_tails(context)?;
         }
         let mut play_quantum = |context: &Context, mix: &mut Mix| {
-            self.base.play(context, mix)?;
+            self.base.play(context, mix, lookahead)?;
             let mut credit = 0.0;
-            self.tails.iter_mut().try_for_each(|tail| tail.play(context, mix, &mut credit))
+            self.tails.iter_mut().try_for_each(|tail| {
+                lookahead.fetch(BASE_DOSE);
+                tail.play(context, mix, &mut credit)
+            })
         };
         let Some(ahead) = &mut self.ahead else { return play_quantum(context, mix) };
         play_direct(context, mix)?;
@@ -58,6 +67,13 @@ impl Stages {
             context.grid.isa().add(mix.output(output), &ahead.output(output)[offset..][..frames]);
         }
         Ok(())
+    }
+
+    /// Adds what the block at `now` reads.
+    pub(crate) fn foresee(&self, grid: Grid, now: Time, ahead: &mut Lookahead) {
+        ahead.add(&*self.tails);
+        self.base.foresee(ahead);
+        self.tails.iter().for_each(|tail| tail.foresee(grid, now, ahead));
     }
 
     fn add_missing_tails(&mut self, context: &Context) -> Result<(), OutOfMemory> {

@@ -5,7 +5,10 @@ use super::job::{Job, Moment};
 use super::tail_state::TailState;
 use super::{Context, Mix};
 use crate::cost::Nanos;
-use crate::vector::prefetch;
+use crate::grid::Grid;
+use crate::lookahead::Lookahead;
+use crate::tape::Time;
+use crate::vector::{LINE_BYTES, prefetch};
 use vep_memory::{Buffer, List, OutOfMemory};
 
 pub(crate) struct Tail {
@@ -37,7 +40,10 @@ impl Tail {
         for (index, samples) in self.playing.iter().enumerate() {
             let Some(samples) = samples else { continue };
             let (now, later) = samples[offset..].split_at(context.grid.quantum());
-            prefetch(later);
+            // Between two blocks of one unit, the CPU has long forgotten the stream.
+            (0..size_of_val(later).min(4 * LINE_BYTES))
+                .step_by(LINE_BYTES)
+                .for_each(|at| prefetch(later.as_ptr().addr() + at));
             for receiver in context.receivers(index, self.playing.len()) {
                 context.grid.isa().add(mix.output(receiver), now);
             }
@@ -45,5 +51,17 @@ impl Tail {
         let shift = context.grid.quantum().ilog2();
         let moment = Moment { elapsed: offset >> shift, period: self.size() >> shift };
         self.job.advance(&mut self.state, context, moment, credit)
+    }
+
+    /// Adds what the quantum at `now` reads, for the first two outputs.
+    pub(super) fn foresee(&self, grid: Grid, now: Time, ahead: &mut Lookahead) {
+        let offset = now as usize & (self.size() - 1) & !(grid.quantum() - 1);
+        let playing = if offset == 0 { &self.state.rendered } else { &self.playing };
+        ahead.add(&**playing);
+        playing.iter().take(2).flatten().for_each(|samples| ahead.add(&samples[offset..][..grid.quantum()]));
+        if offset == 0 {
+            self.state.foresee(ahead);
+            self.job.foresee(ahead);
+        }
     }
 }

@@ -4,10 +4,13 @@
 use super::Context;
 use crate::cost::{self, Nanos};
 use crate::fft::Fft;
+use crate::lookahead::Lookahead;
 use crate::part::TailPart;
+use crate::piece::half_in_turn;
 use crate::piece::{CARRY_SLOTS, Carry, Material, Piece, Product, Render, Share, Sound, TailLayer, Transform, Work};
 use crate::playlist::{Layer, Wired};
-use crate::tape::{Tape, Time};
+use crate::tape::{CHUNK_FRAMES, Tape, Time};
+use crate::vector::LINE_BYTES;
 use vep_memory::{Buffer, List, OutOfMemory, Shared};
 
 #[derive(Clone, Copy)]
@@ -90,8 +93,8 @@ impl TailState {
                 Work::Transform(Transform::of_partition(self.fft, taps.clone(), index / span.partitions, first_tap)?)
             }
             Subject::Output(output) => {
-                let (period, carry) = ((self.window_end >> self.fft.size().ilog2()) as usize, &self.carries[output]);
-                Work::Render(Render::new(self.fft, self.material.clone(), carry.clone(), output, period)?)
+                let carry = self.carries[output].clone();
+                Work::Render(Render::new(self.fft, self.material.clone(), carry, output, self.period())?)
             }
         };
         Ok(Piece::new(work, task.cost))
@@ -115,6 +118,49 @@ impl TailState {
             _ => unreachable!("a piece is made for its task"),
         }
         Ok(())
+    }
+
+    /// Adds what the beginning of a period reads first.
+    pub(super) fn foresee(&self, ahead: &mut Lookahead) {
+        ahead.add_bytes(std::ptr::from_ref(&*self.material).addr() - LINE_BYTES, LINE_BYTES + size_of::<Material>());
+        ahead.add(&*self.carries);
+    }
+
+    /// What this period's job reads from far away, as far as that stays the same while it runs.
+    pub(super) fn lookahead(&self, tapes: &[Tape]) -> Lookahead {
+        let (mut ahead, material, size) = (Lookahead::default(), &*self.material, self.fft.size());
+        let half = half_in_turn(&self.fft, self.period());
+        for tape in tapes.iter().take(2).filter(|_| size <= CHUNK_FRAMES) {
+            let halves = [0, size as Time].map(|offset| tape.samples(self.window_start(0) + offset, size));
+            halves.into_iter().flatten().for_each(|samples| ahead.add(samples));
+        }
+        let Some(layer) = material.layers.first() else { return ahead };
+        let Share { part, routing, .. } = material.share_of(layer);
+        for (output, carry) in self.carries.iter().enumerate() {
+            let groups = if layer.carry_in.is_some() { half.clone() } else { 0..self.fft.groups() };
+            for (input, channel) in routing.cells(output).iter() {
+                for (age, spectrum) in
+                    part.places(channel, &layer.partitions).filter_map(|place| part.get(channel, place))
+                {
+                    if age == 0 {
+                        ahead.add(spectrum);
+                        carry.iter().for_each(|carry| ahead.add(carry.all_sums()));
+                        continue;
+                    }
+                    ahead.add(&spectrum[groups.clone()]);
+                    material.window(age, input).inspect(|window| ahead.add(&window[groups.clone()]));
+                    if ahead.is_full() {
+                        return ahead;
+                    }
+                }
+            }
+        }
+        ahead
+    }
+
+    /// Counts the tail's periods.
+    fn period(&self) -> usize {
+        (self.window_end >> self.fft.size().ilog2()) as usize
     }
 
     /// Asks the playlist what the next period is to play.

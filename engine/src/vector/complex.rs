@@ -42,6 +42,12 @@ impl<V: Lanes> Complex<V> {
     }
 
     #[inline(always)]
+    pub(super) unsafe fn plus(self, other: Self) -> Self {
+        // SAFETY: only arithmetic, with the caller's features.
+        unsafe { Self { re: self.re.add(other.re), im: self.im.add(other.im) } }
+    }
+
+    #[inline(always)]
     pub(super) unsafe fn add_product(self, a: Self, b: Self) -> Self {
         // SAFETY: only arithmetic, with the caller's features.
         unsafe {
@@ -77,12 +83,7 @@ impl<V: Lanes> Complex<V> {
     #[inline(always)]
     pub(super) unsafe fn sum_and_difference(self, other: Self) -> (Self, Self) {
         // SAFETY: only arithmetic, with the caller's features.
-        unsafe {
-            (
-                Self { re: self.re.add(other.re), im: self.im.add(other.im) },
-                Self { re: self.re.sub(other.re), im: self.im.sub(other.im) },
-            )
-        }
+        unsafe { (self.plus(other), Self { re: self.re.sub(other.re), im: self.im.sub(other.im) }) }
     }
 
     /// See [`Lanes::transpose`].

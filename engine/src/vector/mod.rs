@@ -162,16 +162,21 @@ pub fn fir(output: &mut [f32], input: &[f32], taps: &[f32]) {
     Isa::best().fir(output, input, taps);
 }
 
-/// Asks for samples that the next block will need. Between two blocks of one unit, the
-/// hardware has long forgotten the stream.
-#[inline]
-pub(crate) fn prefetch(samples: &[f32]) {
+pub(crate) const LINE_BYTES: usize = 64;
+
+/// Asks for a line of memory in the second-level cache. Any address will do.
+#[inline(always)]
+pub(crate) fn prefetch(address: usize) {
     #[cfg(target_arch = "x86_64")]
-    for line in samples.chunks(GROUP_BINS).take(4) {
-        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-        // SAFETY: every x86-64 CPU has SSE, and a prefetch changes nothing.
-        unsafe { _mm_prefetch::<_MM_HINT_T1>(line.as_ptr().cast()) };
+    // SAFETY: every x86-64 CPU has SSE, and a prefetch changes nothing and never faults.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(std::ptr::without_provenance(address));
     }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = samples;
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: a prefetch changes nothing and never faults.
+    unsafe {
+        std::arch::asm!("prfm pldl2keep, [{}]", in(reg) address, options(nomem, nostack, preserves_flags));
+    }
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+    let _ = address;
 }

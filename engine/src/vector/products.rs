@@ -1,4 +1,7 @@
 //! Sums of products of spectra.
+//!
+//! Each call sums its terms from zero and adds the earlier sum last. Thousands of terms in one chain would lose the
+//! engine its accuracy.
 
 use super::complex::{Complex, GROUP_FLOATS, place};
 use super::lanes::Lanes;
@@ -39,11 +42,6 @@ unsafe fn multiply_add_tiles<V: Lanes, const VECTORS: usize>(sum: &mut [Group], 
         unsafe {
             let sum = sum.add(place(bin));
             let mut tile = [Complex::<V>::splat(Complex32::ZERO); VECTORS];
-            if let Some(before) = before {
-                for (index, vector) in tile.iter_mut().enumerate() {
-                    *vector = Complex::load(before.add(place(bin) + place(index * V::COUNT)));
-                }
-            }
             for (a, b) in terms {
                 let mut at = place(bin);
                 while at < a.len() * GROUP_FLOATS {
@@ -56,7 +54,11 @@ unsafe fn multiply_add_tiles<V: Lanes, const VECTORS: usize>(sum: &mut [Group], 
                 }
             }
             for (index, vector) in tile.iter().enumerate() {
-                vector.store(sum.add(place(index * V::COUNT)));
+                let offset = place(index * V::COUNT);
+                match before {
+                    Some(before) => vector.plus(Complex::load(before.add(place(bin) + offset))).store(sum.add(offset)),
+                    None => vector.store(sum.add(offset)),
+                }
             }
         }
         bin += VECTORS * V::COUNT;
@@ -80,13 +82,6 @@ pub(super) unsafe fn multiply_add_twice<V: Lanes>(
         // SAFETY: all arrays have the same length, and the tile divides it.
         unsafe {
             let mut tiles = [[Complex::<V>::splat(Complex32::ZERO); VECTORS]; 2];
-            if !fresh {
-                for (tile, sum) in tiles.iter_mut().zip(sums) {
-                    for (index, vector) in tile.iter_mut().enumerate() {
-                        *vector = Complex::load(sum.add(offset(index)));
-                    }
-                }
-            }
             for ((a, b), other) in terms.iter().zip(others) {
                 for index in 0..VECTORS {
                     let shared = Complex::load(b.as_ptr().cast::<f32>().add(offset(index)));
@@ -98,7 +93,8 @@ pub(super) unsafe fn multiply_add_twice<V: Lanes>(
             }
             for (tile, sum) in tiles.iter().zip(sums) {
                 for (index, vector) in tile.iter().enumerate() {
-                    vector.store(sum.add(offset(index)));
+                    let sum = sum.add(offset(index));
+                    if fresh { *vector } else { vector.plus(Complex::load(sum)) }.store(sum);
                 }
             }
         }

@@ -11,6 +11,7 @@ pub use clock::{Block, Pace};
 pub use pool::MAX_THREADS;
 
 use crate::cost::Nanos;
+use crate::lookahead::CROWD;
 use crate::piece::Piece;
 use clock::Clock;
 use pool::Pool;
@@ -64,6 +65,8 @@ impl Workers {
             clock: Clock::new(),
             queue: Queue::default(),
             timetable: Timetable::default(),
+            played: AtomicUsize::new(0),
+            played_before: AtomicUsize::new(0),
             active: AtomicUsize::new(0),
             automatic: AtomicBool::new(true),
             stopped: AtomicBool::new(false),
@@ -122,11 +125,11 @@ impl Workers {
             vep_memory::top_up();
         }
         let has_workers = self.0.active.load(Relaxed) > 0;
-        if self.0.clock.begin_block(block, has_workers)
-            && has_workers
-            && block.pace == Pace::Live
-            && self.0.audio_priority.load(Relaxed) == priority::UNKNOWN
-        {
+        if !self.0.clock.begin_block(block, has_workers) {
+            return;
+        }
+        self.0.played_before.store(self.0.played.swap(0, Relaxed), Relaxed);
+        if has_workers && block.pace == Pace::Live && self.0.audio_priority.load(Relaxed) == priority::UNKNOWN {
             self.0.audio_priority.store(priority::of_this_thread(), Relaxed);
         }
     }
@@ -150,6 +153,15 @@ impl Workers {
         let is_heavy = pool.clock.add_load(cost);
         (is_heavy || !pool.automatic.load(Relaxed))
             && period_frames >= pool.clock.shortest_period_frames().max(4 * quantum)
+    }
+
+    /// Counts a convolver that plays. Gives its place in the block, if it is one of a crowd.
+    #[inline]
+    pub(crate) fn take_place(&self) -> Option<usize> {
+        // Two threads may take the same place, which only spoils a hint.
+        let place = self.0.played.load(Relaxed);
+        self.0.played.store(place.wrapping_add(1), Relaxed);
+        (self.0.played_before.load(Relaxed) >= CROWD).then_some(place)
     }
 
     /// The frames from now on in which the audio thread is to do a job that the workers do not get.

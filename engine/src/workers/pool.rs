@@ -15,6 +15,9 @@ pub(super) struct Pool {
     pub(super) clock: Clock,
     pub(super) queue: Queue,
     pub(super) timetable: Timetable,
+    /// The convolvers that have played in this block so far, and in the last one.
+    pub(super) played: AtomicUsize,
+    pub(super) played_before: AtomicUsize,
     /// Threads below this number work; the others sleep.
     pub(super) active: AtomicUsize,
     /// Whether light loads stay on the audio thread.

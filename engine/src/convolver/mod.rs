@@ -1,22 +1,25 @@
 //! A matrix of inputs and outputs that plays one source, and fades to the next.
 
+mod change;
+
 use crate::fade::Fade;
 use crate::grid::Grid;
-use crate::plan::{Ladder, Plan, Shape};
+use crate::lookahead::Lookahead;
 use crate::playlist::{MAX_BLENDED, Playlist};
-use crate::routing::{Routing, RoutingError};
 use crate::source::Source;
 use crate::stage::{Context, Mix, Stages};
 use crate::tape::{CHUNK_FRAMES, Input, Tape, Time};
 use crate::workers::Workers;
 use arrayvec::ArrayVec;
-use vep_memory::{Buffer, List, OutOfMemory, Reservation, Shared};
+use vep_memory::{Buffer, List, OutOfMemory, Reservation};
 
 /// Far enough from 0 that no window reaches back past it.
 const EPOCH: Time = 1 << 40;
 /// Odd, so that consecutive phases visit every quantum of every period; and near the golden
 /// section of 8, 64 and 512, so that a few already lie far apart.
 const PHASE_STRIDE_QUANTA: Time = 293;
+/// About how much of its owner's state lies on either side of a convolver.
+const OWNER_BYTES: usize = 512;
 
 /// What stays fixed in a convolver.
 #[derive(Clone)]
@@ -90,47 +93,6 @@ impl Convolver {
     /// The response that it was last told to play, or the first of a blend.
     pub fn source(&self) -> Option<&Source> {
         self.playlist.target().map(|wired| &wired.source)
-    }
-
-    /// Fades to `source`, or to silence. The first taps begin in the next block. A tap that either source holds in a
-    /// partition of size N begins within 2N frames, in both at once. On an equal-power fade between two kernels, taps
-    /// wait for later ones where the level would move otherwise. While there is nothing to hear, the change is immediate.
-    ///
-    /// # Errors
-    /// If the routing table has no line for the source; the convolver then fades to silence.
-    ///
-    /// # Panics
-    /// If a kernel was made for another block size.
-    pub fn set_source(&mut self, source: Option<&Source>, fade: Fade) -> Result<(), RoutingError> {
-        self.set_blend(source.map(|source| (source, 1.0)).as_slice(), fade)
-    }
-
-    /// Like [`set_source`](Self::set_source), to the weighted sum of up to two sources. Each plays by itself, so that a
-    /// change of the weights costs no transform of their taps.
-    ///
-    /// # Errors
-    /// If the routing table has no line for the sources; the convolver then fades to silence.
-    ///
-    /// # Panics
-    /// With more than two sources, or with two that are not [`Taps`](crate::Taps) of the same length and channels.
-    pub fn set_blend(&mut self, blend: &[(&Source, f32)], fade: Fade) -> Result<(), RoutingError> {
-        assert!(blend.len() <= MAX_BLENDED && blend.windows(2).all(|pair| pair[0].0.plans_like(pair[1].0)));
-        self.postponed = None;
-        if self.playlist.plays(blend) {
-            return Ok(());
-        }
-        let routing = blend.first().map(|(source, _)| self.routing_for(source)).transpose();
-        let result = routing.as_ref().map(|_| ()).map_err(|error| *error);
-        if self.change(blend, routing.unwrap_or(None), fade).is_err() {
-            self.postponed = Some((blend.iter().map(|&(source, weight)| (source.clone(), weight)).collect(), fade));
-            self.out_of_memory = true;
-        }
-        result
-    }
-
-    /// Whether `set_source` would change nothing.
-    pub(crate) fn plays(&self, source: Option<&Source>) -> bool {
-        self.postponed.is_none() && self.playlist.plays(source.map(|source| (source, 1.0)).as_slice())
     }
 
     /// Keeps at least this much input from now on, for longer sources to come.
@@ -218,16 +180,6 @@ impl Convolver {
         self.mended_input
     }
 
-    pub(crate) fn routing_for(&self, source: &Source) -> Result<Routing, RoutingError> {
-        let Setup { inputs, outputs, .. } = self.setup;
-        if let Source::Kernel(kernel) = source
-            && let Some(routes) = &kernel.routes
-        {
-            return Routing::own(inputs, outputs, source.channels(), routes);
-        }
-        Routing::choose(inputs, outputs, source.channels())
-    }
-
     /// Lets the block go by in silence and forgets the input, which may have been written in part.
     pub(crate) fn skip_block(&mut self) {
         self.sleep();
@@ -235,41 +187,6 @@ impl Convolver {
         self.tapes.fill_with(Tape::default);
         self.now += self.setup.grid.block_frames() as Time;
         self.retry_change();
-    }
-
-    fn change(&mut self, blend: &[(&Source, f32)], routing: Option<Routing>, fade: Fade) -> Result<(), OutOfMemory> {
-        let wiring = routing.map(|routing| Ok((routing, self.plan_for(blend[0].0)?))).transpose()?;
-        self.playlist.change(self.setup.grid, blend, wiring, fade)?;
-        self.source_frames = self.source().map_or(0, Source::frames);
-        self.set_reach(self.source_frames);
-        self.ring_frames = self.ring_frames.max(self.source_frames);
-        if self.is_idle() {
-            self.sleep();
-        }
-        Ok(())
-    }
-
-    #[cold]
-    fn retry_change(&mut self) {
-        if let Some((blend, fade)) = self.postponed.take() {
-            let blend: ArrayVec<_, MAX_BLENDED> = blend.iter().map(|(source, weight)| (source, *weight)).collect();
-            let _returned_the_first_time = self.set_blend(&blend, fade);
-        }
-    }
-
-    fn plan_for(&self, source: &Source) -> Result<Shared<Plan>, OutOfMemory> {
-        let grid = self.setup.grid;
-        match (source, self.playlist.target()) {
-            (Source::Kernel(kernel), _) => {
-                assert_eq!(kernel.grid().block_frames(), grid.block_frames(), "the kernel is for another block size");
-                Ok(kernel.project(|kernel| kernel.plan()))
-            }
-            (Source::Taps(_), Some(old)) if old.source.plans_like(source) => Ok(old.plan.clone()),
-            (Source::Taps(taps), _) => {
-                let shape = Shape::of_channels(taps.frames(), taps.channels());
-                Shared::in_pool(Plan::new(grid, shape, Ladder::UpTo { largest: taps.largest_partition() }))
-            }
-        }
     }
 
     /// A longer source turns all the input that is kept for it into spectra within one period, at two floats a frame.
@@ -298,6 +215,8 @@ impl Convolver {
             Some(stages) => stages,
             asleep => asleep.insert(Stages::new(grid, outputs)?),
         };
+        let place = workers.as_ref().and_then(Workers::take_place);
+        let mut lookahead = place.map_or_else(Lookahead::default, |place| Lookahead::of_trail(place + 1));
         self.output.fill(0.0);
         let mut done = 0;
         while done < block {
@@ -306,13 +225,34 @@ impl Convolver {
             self.playlist.follow(now, quantum);
             let context =
                 Context { grid, tapes: &self.tapes, outputs, playlist: &self.playlist, workers: workers.as_ref(), now };
-            stages.play(&context, &mut Mix { samples: &mut self.output[done..], stride: block, frames })?;
+            stages.play(
+                &context,
+                &mut Mix { samples: &mut self.output[done..], stride: block, frames },
+                &mut lookahead,
+            )?;
             self.playlist.advance_to(now + frames as Time);
             done += frames;
         }
         if self.playlist.is_settled() {
             self.ring_frames = self.source_frames;
         }
+        lookahead.fetch(usize::MAX);
+        if let Some(place) = place {
+            self.trail().leave_as_trail(place);
+        }
         Ok(())
+    }
+
+    /// What the next block reads.
+    fn trail(&self) -> Lookahead {
+        let (mut ahead, grid) = (Lookahead::default(), self.setup.grid);
+        let now = self.now + grid.block_frames() as Time;
+        ahead.add_bytes(std::ptr::from_ref(self).addr().wrapping_sub(OWNER_BYTES), size_of::<Self>() + 2 * OWNER_BYTES);
+        ahead.add(&*self.tapes);
+        ahead.add(&*self.output);
+        self.tapes.iter().take(2).for_each(|tape| tape.foresee(now, grid.block_frames(), &mut ahead));
+        self.playlist.foresee(&mut ahead);
+        self.stages.iter().for_each(|stages| stages.foresee(grid, now, &mut ahead));
+        ahead
     }
 }
