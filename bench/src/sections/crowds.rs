@@ -8,7 +8,7 @@ use anyhow::Result;
 use vep_engine::Ladder;
 
 const UNIT: Matrix = Matrix::mono(131_072);
-const COUNTS: [usize; 5] = [3, 10, 30, 100, 300];
+const COUNTS: [usize; 4] = [3, 10, 30, 100];
 const COUNT_WITH_TARGETS: usize = 100;
 const KINDS: [&str; 2] = ["each with its own kernel", "one kernel for all"];
 

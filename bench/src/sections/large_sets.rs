@@ -15,9 +15,9 @@ const FRAMES: usize = 6240;
 const BUDGET_MIB: f64 = 64.0;
 const TRACKER_HERTZ: f64 = 60.0;
 const TOP_DEGREES_PER_SECOND: f64 = 400.0;
-const TRACKING_SECONDS: f64 = 10.0;
+const TRACKING_SECONDS: f64 = 4.0;
 /// Tracking alone causes too few misses to time them.
-const JUMPS: usize = 60;
+const JUMPS: usize = 30;
 const SET: i32 = 1;
 const NODE: i32 = 1000;
 

@@ -12,10 +12,10 @@ const TAPS: usize = 144_000;
 const UNITS: usize = 32;
 /// Of the period, which is one block.
 const ALLOWED_SHARE: f64 = 0.7;
-const TABLE_BLOCKS: usize = 5_000;
+const TABLE_BLOCKS: usize = 3_000;
 /// The fewest blocks of which two may be beyond the 99.9th percentile.
 const SEARCH_BLOCKS: usize = 2_001;
-const MOST_TRIES: usize = 5;
+const MOST_TRIES: usize = 4;
 const ROOMS: i32 = 900;
 const FIRST_NODE: i32 = 2000;
 
@@ -42,8 +42,10 @@ pub fn run(report: &mut Report) -> Result<()> {
         [name.into(), figure(blocks.median), figure(blocks.slow), blocks.late.to_string(), most]
     };
     let mut rows = Vec::new();
-    for fft_size in [None, Some(2048), Some(256)] {
-        let name = fft_size.map_or("VEPConvolution".into(), |size| format!("PartConv, fftsize {size}"));
+    for fft_size in [None, Some(2048), Some(8192)] {
+        let name = fft_size.map_or("VEPConvolution".into(), |size| {
+            format!("PartConv {size}, {} frames late", count(size / 2 - BLOCK_FRAMES))
+        });
         if !report.wants(&name) {
             continue;
         }
