@@ -1,6 +1,6 @@
 //! What an id can hold.
 
-use vep_engine::{Grid, Kernel, Route};
+use vep_engine::{Grid, Kernel, Ladder, Route};
 use vep_memory::Shared;
 use vep_responses::{Error, Findings, Response, for_one_input, loudness_db, set_loudness_db};
 use vep_space::SetStore;
@@ -63,16 +63,22 @@ pub(crate) struct LoadedKernel {
 }
 
 impl LoadedKernel {
-    pub fn new(response: &Response, findings: &Findings, block_frames: usize) -> vep_responses::Result<Self> {
+    pub fn new(
+        response: &Response,
+        findings: &Findings,
+        block_frames: usize,
+        max_partition: Option<usize>,
+    ) -> vep_responses::Result<Self> {
         let route = |&vep_responses::Route { input, output, channel }| Route { input, output, channel };
         let routes: Option<Vec<Route>> = response.routes.as_ref().map(|routes| routes.iter().map(route).collect());
-        let join =
-            |channels: Vec<Vec<f32>>| Kernel::new(Grid::new(block_frames), &channels, None).map_err(Error::invalid);
+        let ladder = max_partition.map_or(Ladder::Best, |largest| Ladder::UpTo { largest });
+        let transform = |channels: &[Vec<f32>], routes: Option<&[Route]>| {
+            let kernel = Kernel::with_ladder(Grid::new(block_frames), channels, routes, ladder);
+            kernel.map(Shared::on_heap).map_err(Error::invalid)
+        };
         Ok(Self {
-            joined: for_one_input(response, findings)?.map(join).transpose()?.map(Shared::on_heap),
-            kernel: Shared::on_heap(
-                Kernel::new(Grid::new(block_frames), &response.channels, routes.as_deref()).map_err(Error::invalid)?,
-            ),
+            joined: for_one_input(response, findings)?.map(|channels| transform(&channels, None)).transpose()?,
+            kernel: transform(&response.channels, routes.as_deref())?,
             sample_rate: response.sample_rate,
             source_rate: response.source_rate,
             onset_frames: response.onset_frames(),

@@ -14,6 +14,11 @@ pub struct GenerateOptions {
 }
 
 impl GenerateOptions {
+    /// As [`LoadOptions::max_partition`].
+    pub fn max_partition(&self) -> Option<usize> {
+        self.shaping.max_partition()
+    }
+
     /// Takes one `key value` pair.
     pub fn set(&mut self, key: &str, value: Value) -> Result<()> {
         let pair = Pair { key, value };

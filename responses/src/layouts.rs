@@ -23,7 +23,10 @@ pub fn open_store(path: &Path, options: &SetOptions, sample_rate: f64, monitor: 
     let (description, reader) = open(path, options, sample_rate)?;
     let reader = Levelled::new(reader, &description, &options.each, sample_rate)?;
     let budget_bytes = options.memory_bytes().unwrap_or(DEFAULT_MEMORY_BYTES);
-    SetStore::new(description, reader, budget_bytes, sample_rate, monitor).map_err(|error| error.in_file(path))
+    let mut store =
+        SetStore::new(description, reader, budget_bytes, sample_rate, monitor).map_err(|error| error.in_file(path))?;
+    store.limit_partitions(options.max_partition().unwrap_or(usize::MAX));
+    Ok(store)
 }
 
 /// Opens the set at `path` for a server at `target_rate`.

@@ -105,6 +105,7 @@ pub struct LoadOptions {
     pub(crate) room: RoomKeys,
     pub(crate) file: FileKeys,
     pub(crate) minimum_phase: bool,
+    pub(crate) max_partition: Option<usize>,
 }
 
 impl LoadOptions {
@@ -135,6 +136,7 @@ impl LoadOptions {
         "minimumPhase",
         "sourceRate",
         "encoding",
+        "maxPartition",
     ];
 
     /// From the START, FRAMES and CROSSFADE of a command, which count the file's own frames.
@@ -144,6 +146,11 @@ impl LoadOptions {
         options.set("frames", Value::Number(frames as f64))?;
         options.set("crossfade", Value::Number(crossfade as f64))?;
         Ok(options)
+    }
+
+    /// The largest partition that `maxPartition` allows, in frames at the server's rate.
+    pub fn max_partition(&self) -> Option<usize> {
+        self.max_partition
     }
 
     /// Takes one `key value` pair. Each `channels` adds to the list; any other key's last value wins.
@@ -186,6 +193,7 @@ impl LoadOptions {
             "decoder" => self.decoder = Some(pair.choice(&Format::NAMES)?),
             "emitter" => self.emitter = Some(pair.index()?),
             "minimumPhase" => self.minimum_phase = pair.switch()?,
+            "maxPartition" => self.max_partition = Some(pair.index()?).filter(|&frames| frames > 0),
             _ if self.room.set(pair)? || self.file.set(pair)? => {}
             _ => refuse!("unknown key {key:?}; the keys are {}", Self::KEYS.join(", ")),
         }
@@ -234,13 +242,14 @@ impl SetOptions {
         "equalize",
         "sourceRate",
         "encoding",
+        "maxPartition",
     ];
 
     /// Takes one `key value` pair.
     pub fn set(&mut self, key: &str, value: Value) -> Result<()> {
         let pair = Pair { key, value };
         match key {
-            "start" | "frames" | "crossfade" | "gain" | "normalize" | "channels" | "emitter" => {
+            "start" | "frames" | "crossfade" | "gain" | "normalize" | "channels" | "emitter" | "maxPartition" => {
                 self.each.set(key, value)?;
             }
             "sourceRate" | "encoding" => self.each.set(key, value)?,
@@ -274,6 +283,11 @@ impl SetOptions {
             _ => refuse!("unknown key {key:?}; the keys are {}", Self::KEYS.join(", ")),
         }
         Ok(())
+    }
+
+    /// As [`LoadOptions::max_partition`].
+    pub fn max_partition(&self) -> Option<usize> {
+        self.each.max_partition
     }
 
     /// The cache budget that `memory` asked for.

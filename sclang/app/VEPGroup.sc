@@ -21,6 +21,7 @@ VEPGroup {
 	options { |mebibytes|
 		var config = piece.config, options = (memory: mebibytes);
 		config[\headResponseFrames] !? { |frames| options[\frames] = frames.asInteger };
+		options[\maxPartition] = config[\maxPartSize];
 		piece.tail !? { |tail| options[\crossfade] = tail[\fadeFrames] };
 		case
 		{ VEPText.isFolder(path) } { options[\pattern] = config[\soundFilePrefix] !? (_ ++ "{yaw}_{pitch}") }

@@ -42,7 +42,8 @@ VEPLoader {
 		var groups = piece.groups.values.as(Set).asArray.sort { |a, b| a.path <= b.path };
 		piece.tail !? { |tail|
 			steps = steps.add(tail[\path].basename -> {
-				ids[\tail] = this.prLoadKernel(tail[\path], tail[\start], tail[\frames], (crossfade: tail[\fadeFrames].neg))
+				var options = (crossfade: tail[\fadeFrames].neg).put(\maxPartition, piece.config[\maxPartSize]);
+				ids[\tail] = this.prLoadKernel(tail[\path], tail[\start], tail[\frames], options)
 			})
 		};
 		piece.headphones !? { |path| steps = steps.add(path.basename -> { ids[\headphones] = this.prLoadKernel(path, 0, -1) }) };

@@ -17,6 +17,7 @@ mod load;
 mod memory;
 mod other_programs;
 mod own_timing;
+mod partitions;
 mod rig;
 mod room;
 mod scene;

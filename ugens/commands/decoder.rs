@@ -16,5 +16,5 @@ pub(super) fn run(request: &mut Request, id: Id) -> Result<Fields> {
     }
     let source = format!("set {set_id}");
     let loaded = vep_responses::make_decoder(&set, order, &options);
-    request.store_loaded(id, &loaded.map_err(|cause| format!("{source}: {cause}"))?, source)
+    request.store_loaded(id, &loaded.map_err(|cause| format!("{source}: {cause}"))?, None, source)
 }

@@ -25,7 +25,8 @@ fn describe_kernel(fields: Fields, loaded: &LoadedKernel) -> Fields {
         .with("frames", loaded.kernel.frames())
         .with("sampleRate", loaded.sample_rate)
         .with("sourceRate", loaded.source_rate)
-        .with("onset", loaded.onset_frames);
+        .with("onset", loaded.onset_frames)
+        .with("maxPartition", loaded.kernel.plan().spans().last().map_or(0, |span| span.size));
     let fields = loaded.facts.iter().fold(fields, |fields, (key, value)| fields.with(key, value));
     let Some(routes) = loaded.kernel.routes() else { return fields };
     let count = |end: fn(&Route) -> usize| routes.iter().map(|route| end(route) + 1).max().unwrap_or(0);

@@ -13,5 +13,5 @@ pub(super) fn run(request: &mut Request, id: Id) -> Result<Fields> {
     let source = format!("buffer {number}");
     let copy = Response::new(buffer.sample_rate(), buffer.read()?);
     let loaded = load_samples_described(copy, &options, request.world.sample_rate());
-    request.store_loaded(id, &loaded.map_err(|cause| format!("{source}: {cause}"))?, source)
+    request.store_loaded(id, &loaded.map_err(|cause| format!("{source}: {cause}"))?, options.max_partition(), source)
 }

@@ -10,5 +10,10 @@ pub(super) fn run(request: &mut Request, id: Id) -> Result<Fields> {
     while let Some((key, argument)) = request.pair()? {
         options.set(key, as_value(key, argument)?)?;
     }
-    request.store_loaded(id, &generate(seconds, &options, request.world.sample_rate())?, "the generated room")
+    request.store_loaded(
+        id,
+        &generate(seconds, &options, request.world.sample_rate())?,
+        options.max_partition(),
+        "the generated room",
+    )
 }

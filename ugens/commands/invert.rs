@@ -20,5 +20,5 @@ pub(super) fn run(request: &mut Request, id: Id) -> Result<Fields> {
     while let Some((key, argument)) = request.pair()? {
         options.set(key, as_value(key, argument)?)?;
     }
-    request.store_loaded(id, &invert(&takes, &options)?, format_args!("the inverse under id {id}"))
+    request.store_loaded(id, &invert(&takes, &options)?, None, format_args!("the inverse under id {id}"))
 }

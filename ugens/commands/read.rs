@@ -13,5 +13,5 @@ pub(super) fn run(request: &mut Request, id: Id) -> Result<Fields> {
         }
     }
     let loaded = vep_responses::load_described(&paths, &options, request.world.sample_rate())?;
-    request.store_loaded(id, &loaded, paths[0].display())
+    request.store_loaded(id, &loaded, options.max_partition(), paths[0].display())
 }

@@ -14,5 +14,6 @@ pub(super) fn run(request: &mut Request, id: Id) -> Result<Fields> {
     let set = open_store(&path, &options, request.world.sample_rate(), request.server.monitor())?;
     request.print_notes(path.display(), &set.survey().notes);
     request.print_notes(path.display(), &check_set_keys(&options));
+    request.check_max_partition(path.display(), options.max_partition(), set.frames(), set.channels());
     Ok(request.store(id, Resource::of_set(set)?))
 }

@@ -12,6 +12,7 @@ use std::collections::VecDeque;
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::path::{Component, Path, PathBuf};
+use vep_engine::{Grid, Plan};
 use vep_memory::Shared;
 use vep_responses::{Findings, KEMAR, LoadOptions, Loaded, Note, Response, Value};
 use vep_space::SetStore;
@@ -165,12 +166,18 @@ impl Request<'_> {
 
     /// Transforms a response at the server's rate, and stores it. `source` names it in a failure.
     pub fn store_response(&mut self, id: Id, response: &Response, source: impl Display) -> Result<Fields> {
-        self.store_kernel(id, response, &Findings::default(), source)
+        self.store_kernel(id, response, &Findings::default(), None, source)
     }
 
     /// As `store_response`. The facts go into its description, and the notes to the console.
-    pub fn store_loaded(&mut self, id: Id, loaded: &Loaded, source: impl Display) -> Result<Fields> {
-        self.store_kernel(id, &loaded.response, &loaded.findings, source)
+    pub fn store_loaded(
+        &mut self,
+        id: Id,
+        loaded: &Loaded,
+        max_partition: Option<usize>,
+        source: impl Display,
+    ) -> Result<Fields> {
+        self.store_kernel(id, &loaded.response, &loaded.findings, max_partition, source)
     }
 
     fn store_kernel(
@@ -178,12 +185,24 @@ impl Request<'_> {
         id: Id,
         response: &Response,
         findings: &Findings,
+        max_partition: Option<usize>,
         source: impl Display,
     ) -> Result<Fields> {
-        let kernel = LoadedKernel::new(response, findings, self.world.block_frames());
+        let kernel = LoadedKernel::new(response, findings, self.world.block_frames(), max_partition);
         let kernel = kernel.map_err(|cause| format!("{source}: {cause}"))?;
-        self.print_notes(source, &findings.notes);
+        self.print_notes(&source, &findings.notes);
+        self.check_max_partition(source, max_partition, kernel.kernel.frames(), kernel.kernel.channels());
         Ok(self.store(id, Resource::Kernel(kernel)))
+    }
+
+    /// Says so if a response is too large for partitions as small as were asked for.
+    pub fn check_max_partition(&self, subject: impl Display, wanted: Option<usize>, frames: usize, channels: usize) {
+        let grid = Grid::new(self.world.block_frames());
+        let least = Plan::least_limit(grid, frames, channels);
+        if wanted.is_some_and(|wanted| least > wanted.max(Plan::least_limit(grid, 1, 1))) {
+            let remark = format!("maxPartition is taken as {least}, the least for a response of this size");
+            self.print_notes(subject, &[Note::Remark(remark)]);
+        }
     }
 
     /// `subject` names the file or buffer that the notes are about.
