@@ -22,7 +22,7 @@ pub struct Arguments {
     /// The WAV file to write [default: target/demo/hall.wav]
     #[arg(long)]
     output: Option<PathBuf>,
-    /// A SOFA file of HRIRs for the installation's listener, in place of the built-in head.
+    /// A SOFA file of HRIRs for the installation's listener, in place of the built-in sphere.
     #[arg(long)]
     head: Option<PathBuf>,
 }
