@@ -25,7 +25,7 @@ pub fn text(system: System) -> String {
    This opens {extensions}
 2. Put this folder, VEP, there. Delete an older one first, and uninstall the VEP quark if you have it.
 3. Recompile the class library, and reboot the server.
-4. Search the help browser for \"VEP\".
+4. Search the help browser for \"VEP: the first hour\".
 {downloads}
 Stefan Kersten's skUG has a class named VEPConvolution too, and sclang does not start with both. Remove one.
 
