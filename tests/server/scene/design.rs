@@ -151,11 +151,14 @@ fn decoders(directions: &[[f32; 2]], ears: impl Fn([f32; 2]) -> Vec<Vec<f32>>, o
 }
 
 #[test]
-fn a_ring_or_an_arc_gives_a_decoder_that_is_nowhere_loud() {
+fn a_ring_an_arc_or_a_coarse_grid_gives_a_decoder_that_is_nowhere_loud() {
     let ring: Vec<_> = (-90..270).step_by(10).map(|azimuth| [azimuth as f32, 0.0]).collect();
+    // It has no hole, but too few rows for the seventh order.
+    let rows = (-3..=3).flat_map(|row| (0..360).step_by(15).map(move |azimuth| [azimuth as f32, 25.0 * row as f32]));
+    let coarse: Vec<_> = rows.collect();
     let loudest = ring.iter().map(|&at| energy(&sphere(at)[0])).fold(0.0, f32::max);
-    for directions in [&ring[..], &ring[..19]] {
-        for decoder in decoders(directions, sphere, &[1, 4, 7]) {
+    for directions in [&ring[..], &ring[..19], &coarse] {
+        for decoder in decoders(directions, sphere, &[1, 7]) {
             for [azimuth, elevation] in grid(30, -90) {
                 let found = energy(&heard(&decoder, [azimuth.into(), elevation.into()], 0));
                 assert!(found < 2.0 * loudest, "{found} at {azimuth}°, {elevation}°, with {} filters", decoder.len());

@@ -19,18 +19,19 @@ pub(super) struct Cell {
     pub direction: Point,
     /// Of the whole sphere, not counting holes.
     pub share: f64,
-    hole_patches: Vec<Point>,
+    /// Each with whether it lies in a hole.
+    patches: Vec<(Point, bool)>,
 }
 
 pub(super) fn cells(map: &dyn Map) -> Vec<Cell> {
     let mut cells = BTreeMap::new();
     for patch in spiral(PATCHES) {
         let entry = map.nearest(patch);
-        let new = || Cell { entry, direction: map.position(entry), share: 0.0, hole_patches: Vec::new() };
+        let new = || Cell { entry, direction: map.position(entry), share: 0.0, patches: Vec::new() };
         let cell = cells.entry(entry).or_insert_with(new);
-        if patch.dot(cell.direction) < HOLE_DEGREES.to_radians().cos() {
-            cell.hole_patches.push(patch);
-        } else {
+        let is_hole = patch.dot(cell.direction) < HOLE_DEGREES.to_radians().cos();
+        cell.patches.push((patch, is_hole));
+        if !is_hole {
             cell.share += 1.0 / PATCHES as f64;
         }
     }
@@ -48,13 +49,15 @@ pub(super) struct Fit {
 
 impl Fit {
     /// Left alone, a fit swings without bound inside a hole. So there it is drawn toward the nearest measurement,
-    /// with `hole_weight` times the weight of a measured patch.
+    /// with `hole_weight` times the weight of a measured patch. It can also swing between the points of a grid that is
+    /// too coarse for the order, and is drawn there with the square of that.
     pub fn new(cells: &[Cell], order: Order, hole_weight: f64) -> Self {
         let width = order.channels();
         let (mut gram, mut analysis) = (vec![0.0; width * width], vec![0.0; cells.len() * width]);
         for (cell, row) in cells.iter().zip(analysis.chunks_mut(width)) {
-            let holes = cell.hole_patches.iter().map(|&patch| (patch, hole_weight / PATCHES as f64));
-            for (direction, weight) in holes.chain([(cell.direction, cell.share)]) {
+            let pull = |is_hole| hole_weight * if is_hole { 1.0 } else { hole_weight } / PATCHES as f64;
+            let patches = cell.patches.iter().map(|&(patch, is_hole)| (patch, pull(is_hole)));
+            for (direction, weight) in patches.chain([(cell.direction, cell.share)]) {
                 let values = &harmonics(order, direction)[..width];
                 add_scaled(row, values, weight);
                 gram.chunks_mut(width).zip(values).for_each(|(row, value)| add_scaled(row, values, weight * value));
