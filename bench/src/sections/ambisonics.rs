@@ -21,20 +21,25 @@ pub fn run(report: &mut Report) -> Result<()> {
     let stopwatch = Stopwatch::new()?;
     if report.wants("Decoder") {
         let mut rows = Vec::new();
-        for taps in [128, 256, 512] {
-            let scores = [ours(&stopwatch, taps), convolution2(&stopwatch, taps)];
+        for (filters, taps) in [(CHANNELS, 256), (2 * CHANNELS, 128), (2 * CHANNELS, 256), (2 * CHANNELS, 512)] {
+            let scores = [ours(&stopwatch, filters, taps), convolution2(&stopwatch, taps)];
             let [ours, peer] = stopwatch.compare(scores.each_ref().map(|score| (score, taps)))?;
-            let what = format!("A tracked decoder of {taps} taps over 16 untracked Convolution2");
+            let what = format!("A tracked decoder of {filters} filters of {taps} taps over 16 untracked Convolution2");
             report.at_most(what, ours.mean() / peer.mean(), 0.5);
             let cell = |blocks: Profile| format!("{} / {}", figure(blocks.mean()), figure(blocks.worst()));
-            rows.push([count(taps), cell(ours), cell(peer)]);
+            rows.push([format!("{filters} of {taps} taps"), cell(ours), cell(peer)]);
         }
-        report.text("Third order, in scsynth. Mean / worst block, with no workers.");
-        report.table(&["Taps", "`VEPAmbiBinaural`, turning in every block", "16 `Convolution2`, still and late"], rows);
+        report.text(
+            "Third order, in scsynth. Mean / worst block, with no workers. The peer has 16 filters in every row.",
+        );
+        report.table(
+            &["Filters", "`VEPAmbiBinaural`, turning in every block", "16 `Convolution2`, still and late"],
+            rows,
+        );
     }
     if report.wants("Sources") {
         let (score, mut times) = (crowd(&stopwatch), Vec::new());
-        for _ in 0..rounds(3) {
+        for _ in 0..rounds(5) {
             times.extend(&stopwatch.times(&score, 3 * TURN_BLOCKS)?.blocks[TURN_BLOCKS..]);
         }
         let blocks = Profile::of_passes(&times, TURN_BLOCKS);
@@ -75,9 +80,9 @@ fn circling(def: &mut SynthDef, turns_per_second: Signal) -> Signal {
     def.kr("MulAdd", signals![saw, 180, 0], 1)[0]
 }
 
-fn with_decoder(stopwatch: &Stopwatch, taps: usize) -> Score {
+fn with_decoder(stopwatch: &Stopwatch, filters: usize, taps: usize) -> Score {
     let mut score = stopwatch.score();
-    let filters: Vec<_> = (0..2 * CHANNELS as u64).map(|seed| decaying_noise(seed, taps)).collect();
+    let filters: Vec<_> = (0..filters as u64).map(|seed| decaying_noise(seed, taps)).collect();
     let path = score.wav("decoder.wav", &filters);
     score.send(vep!("threads", 0)).send(vep!("read", DECODER, path));
     score
@@ -88,8 +93,8 @@ fn add_tracked_decoder(def: &mut SynthDef, scene: &[Signal]) -> Vec<Signal> {
     def.ar("VEPAmbiBinaural", signals![DECODER, yaw, 10, 5, 0, 0.05, scene], 2)
 }
 
-fn ours(stopwatch: &Stopwatch, taps: usize) -> Score {
-    let mut score = with_decoder(stopwatch, taps);
+fn ours(stopwatch: &Stopwatch, filters: usize, taps: usize) -> Score {
+    let mut score = with_decoder(stopwatch, filters, taps);
     let def = Stopwatch::around("ours", |def, noise| drop(add_tracked_decoder(def, &[noise; CHANNELS])));
     score.play(&def, 1000, &[]);
     score
@@ -121,7 +126,7 @@ fn crowd(stopwatch: &Stopwatch) -> Score {
     let ears = add_tracked_decoder(&mut listener, &scene);
     listener.output_at(UNHEARD_BUS, ears);
 
-    let (mut score, [start, stop]) = (with_decoder(stopwatch, 512), Stopwatch::brackets());
+    let (mut score, [start, stop]) = (with_decoder(stopwatch, 2 * CHANNELS, 512), Stopwatch::brackets());
     score.play(&start, 1000, &[]);
     for number in 0..SOURCES {
         let controls =
