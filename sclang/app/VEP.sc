@@ -6,7 +6,7 @@ VEP {
 	classvar <>explore, <>explorationRange, <>trackerMessageHandler, <>recordTrackerEvents, <>speakerMap, <>debug;
 	classvar <>score, <>lfeScoreFile, <>setOptions, <>memory, <>lookAhead, <>fadeTime, <>interpolate;
 	classvar <>tailStartFrame, <>tailLevel, <>lfeCutoff, <>lfeLevel, <>level, <>headphoneFile, <>outBus, <>lfeBus;
-	classvar <>loop, <>trackerPort, <>trackerInvert, <>trackerRecordingDir, <>speakerDirections;
+	classvar <>loop, <>trackerPort, <>trackerInvert, <>trackerRecordingDir, <>speakerDirections, <>trackerPreset;
 	classvar living;
 
 	var <piece, <server, <tracker, <state = \unloaded, <status = "Not loaded", <numLateCues = 0, <recordingPath, <>onEnd;
@@ -147,7 +147,8 @@ VEP {
 		var config = piece.config;
 		gains = IdentityDictionary.new;
 		#[level, tailLevel, lfeLevel, lfeCutoff].do { |name| gains[name] = config[name] };
-		tracker = VEPTracker(server, config[\trackerPort], messageHandler: config[\trackerMessageHandler], invert: config[\trackerInvert]);
+		tracker = VEPTracker(server, config[\trackerPort], messageHandler: config[\trackerMessageHandler],
+			invert: config[\trackerInvert], preset: config[\trackerPreset]);
 		if(config.debugs(\tracker)) { tracker.action = { |... angles| "VEP tracker: %".format(angles.round(0.1)).postln } };
 		remote = VEPRemote(this);
 		living = living.add(this);

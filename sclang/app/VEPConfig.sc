@@ -63,6 +63,7 @@ VEPConfig {
 			loop: flag.(false),
 			trackerPort: whole.(nil, 1, 65535),
 			trackerInvert: [nil, "an array of \\yaw, \\pitch or \\roll", { |v| v.asArray.every { |axis| #[yaw, pitch, roll].includes(axis) } }],
+			trackerPreset: [nil, "one of the presets" + VEPTracker.presets.join(", "), { |v| try { VEPTrackerPreset.named(v) }.notNil }],
 			trackerRecordingDir: text
 		])
 	}

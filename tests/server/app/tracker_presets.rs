@@ -128,3 +128,24 @@ fn a_tracker_tells_what_else_it_hears_and_refuses_what_it_cannot_read() {
     console.assert_clean();
     assert_eq!(console.matches("which fits the preset opentrack").count(), 1, "{console}");
 }
+
+#[test]
+fn a_piece_takes_a_preset() {
+    let sclang = Sclang::new().without_plugin().before_boot(HELPERS);
+    super::write_telling_groups(&sclang);
+    sclang.wav("tape.wav", &[[0.5; 100]]);
+    super::write_config(
+        &sclang,
+        r#"VEP.sampleFiles = "tape.wav"; VEP.score = [[[0, 0, "", \a]]]; VEP.trackerPreset = \iem;"#,
+    );
+    let script = r#"
+        var vep = VEP("piece.scd"), cause;
+        ~feed.(vep.tracker, '/SceneRotator/ypr', -30, 0, 0);
+        ~expect.(vep.tracker, [30, 0, 0], "the scene's turn is the opposite of the head's");
+        vep.free;
+        VEP.trackerPreset = \hedrot;
+        try { VEP.new } { |error| cause = error.what };
+        ~check.(cause.contains("trackerPreset") and: { cause.contains("opentrack, iem") }, cause);
+    "#;
+    sclang.run(script).assert_clean();
+}
