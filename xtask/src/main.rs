@@ -6,6 +6,7 @@ mod demo;
 mod install;
 mod package;
 mod packages;
+mod pictures;
 mod released;
 mod remedies;
 mod sanitize;
@@ -38,6 +39,8 @@ enum Task {
     Uninstall(install::Arguments),
     /// Make an archive that unpacks into the Extensions folder and works without Rust.
     Package(package::Arguments),
+    /// Make the pictures of the help and the README anew. Needs no display.
+    Pictures,
     /// Measure VEP beside its peers.
     #[command(disable_help_flag = true)]
     Bench {
@@ -57,6 +60,7 @@ fn main() -> Result<()> {
         Task::Install(arguments) => install::run(&arguments),
         Task::Uninstall(arguments) => install::undo(&arguments),
         Task::Package(arguments) => package::run(&arguments),
+        Task::Pictures => pictures::run(),
         Task::Bench { arguments } => bench(&arguments),
     }
 }

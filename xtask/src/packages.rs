@@ -65,6 +65,10 @@ pub const MINGW: Packages = &[("g++-mingw-w64-x86-64-posix", &[])];
 pub const QEMU: Packages = &[("qemu-user", &[])];
 pub const WINE: Packages = &[("wine64", &[]), ("libboost1.74-dev", &[])];
 
+/// A live server and a display, and the font that the pictures' layouts were chosen with.
+pub const PICTURES: Packages =
+    &[("jackd2", &[Program("jackd")]), ("xvfb", &[Program("Xvfb")]), ("fonts-dejavu-core", &[])];
+
 pub const BENCH_BUILD: Packages =
     &[("libzita-convolver-dev", &[Header("zita-convolver.h")]), ("libfftw3-dev", &[Header("fftw3.h")])];
 

@@ -4,4 +4,5 @@ mod home;
 mod installing;
 mod interface;
 mod layout;
+mod manual;
 mod quark;
