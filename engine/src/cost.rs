@@ -39,7 +39,7 @@ pub(crate) fn row(bins: usize) -> Nanos {
 
 /// One term. Small partitions stay in the cache from one use to the next; large ones do not.
 pub(crate) fn multiply_add(size: usize, bins: usize) -> Nanos {
-    bins as Nanos * if size <= 128 { 0.17 } else { 0.3 }
+    bins as Nanos * if size <= 64 { 0.17 } else { 0.3 }
 }
 
 /// A whole transform in either direction, with its copy.

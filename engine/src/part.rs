@@ -84,6 +84,10 @@ impl BasePart {
         &self.groups[(channel * self.partitions + partitions.start) * fft.groups()..][..partitions.len() * fft.groups()]
     }
 
+    pub(crate) fn has_gaps(&self) -> bool {
+        self.runs.is_some()
+    }
+
     pub(crate) fn all_spectra(&self) -> &[Group] {
         &self.groups
     }

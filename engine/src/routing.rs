@@ -73,6 +73,12 @@ impl Routing {
         Err(RoutingError { inputs, outputs, channels, own: Some(used) })
     }
 
+    /// Whether every output hears every input, each through the channel after that of the output before.
+    #[inline]
+    pub(crate) fn is_full_matrix(&self) -> bool {
+        matches!(self, Self::Matrix { .. })
+    }
+
     /// Whether all outputs are copies of the first.
     #[inline]
     pub(crate) fn is_broadcast(&self) -> bool {

@@ -8,6 +8,7 @@ use crate::playlist::{Layer, Wired};
 use crate::tape::{Tape, Time};
 use crate::vector::{Group, Start, Term};
 use arrayvec::ArrayVec;
+use std::ops::Range;
 use vep_memory::{Buffer, List, OutOfMemory};
 
 /// More terms in one pass would be more streams than the prefetcher follows.
@@ -20,13 +21,14 @@ pub(crate) struct Base {
     rings: List<Buffer<Group>>,
     depth: usize,
     newest: usize,
-    sum: Buffer<Group>,
+    /// The spectra of two outputs.
+    sums: Buffer<Group>,
 }
 
 impl Base {
     pub(crate) fn new(fft: Fft) -> Result<Self, OutOfMemory> {
-        let sum = Buffer::dirty(fft.groups())?;
-        Ok(Self { fft, rings: List::new(), depth: 0, newest: 0, sum })
+        let sums = Buffer::dirty(2 * fft.groups())?;
+        Ok(Self { fft, rings: List::new(), depth: 0, newest: 0, sums })
     }
 
     /// Adds one quantum.
@@ -44,14 +46,23 @@ impl Base {
             |layer| {
                 let part = layer.wired.base(grid)?;
                 let distinct = if layer.wired.routing.is_broadcast() { 1 } else { context.outputs };
-                for output in 0..distinct {
-                    ahead.fetch(BASE_DOSE);
-                    if self.multiply(&layer, part, output, context.tapes, oldest_frame) {
+                // Two outputs that share one pass over the inputs load a quarter less.
+                let groups = self.fft.groups();
+                let abreast =
+                    if layer.wired.routing.is_full_matrix() && !part.has_gaps() && groups > 1 { 2 } else { 1 };
+                for first in (0..distinct).step_by(abreast) {
+                    let outputs = first..distinct.min(first + abreast);
+                    ahead.fetch(outputs.len() * BASE_DOSE);
+                    if !self.multiply(&layer, part, &outputs, context.tapes, oldest_frame) {
+                        continue;
+                    }
+                    for output in outputs {
+                        let sum = &mut self.sums[(output - first) * groups..][..groups];
                         ahead.fetch(BASE_DOSE);
-                        self.fft.inverse(&mut self.sum);
+                        self.fft.inverse(sum);
                         ahead.fetch(BASE_DOSE);
                         for receiver in context.receivers(output, distinct) {
-                            self.fft.isa().add_ramped(mix.output(receiver), &self.sum, &layer.ramp, false);
+                            self.fft.isa().add_ramped(mix.output(receiver), sum, &layer.ramp, false);
                         }
                     }
                 }
@@ -63,7 +74,7 @@ impl Base {
     /// Adds what the next quantum reads, for the first few inputs.
     pub(super) fn foresee(&self, ahead: &mut Lookahead) {
         ahead.add(&*self.rings);
-        ahead.add(&*self.sum);
+        ahead.add(&*self.sums);
         self.rings.iter().take(4).for_each(|ring| ahead.add(&**ring));
     }
 
@@ -96,12 +107,25 @@ impl Base {
         Ok(())
     }
 
-    /// Leaves one layer's spectrum for one output in `sum`, or says that it is silent.
-    fn multiply(&mut self, layer: &Layer, part: &BasePart, output: usize, tapes: &[Tape], oldest_frame: Time) -> bool {
-        let (fft, sum) = (&self.fft, &mut self.sum);
+    /// Leaves one layer's spectra for one or two outputs in `sums`, or says that they are silent.
+    fn multiply(
+        &mut self,
+        layer: &Layer,
+        part: &BasePart,
+        outputs: &Range<usize>,
+        tapes: &[Tape],
+        oldest_frame: Time,
+    ) -> bool {
+        let (fft, is_pair) = (&self.fft, outputs.len() == 2);
+        let (sum, second_sum) = self.sums.split_at_mut(fft.groups());
         let mut terms = ArrayVec::<Term, TERMS_PER_PASS>::new();
-        let mut start = Start::Zero;
-        for (input, channel) in layer.wired.routing.cells(output).iter() {
+        let mut second_spectra = ArrayVec::<&[Group], TERMS_PER_PASS>::new();
+        let mut fresh = true;
+        let mut add = |terms: &[Term], second_spectra: &[&[Group]]| match (is_pair, std::mem::take(&mut fresh)) {
+            (true, fresh) => fft.isa().multiply_add_twice([&mut *sum, &mut *second_sum], terms, second_spectra, fresh),
+            (false, fresh) => fft.isa().multiply_add(sum, terms, if fresh { Start::Zero } else { Start::Sum }),
+        };
+        for (input, channel) in layer.wired.routing.cells(outputs.start).iter() {
             if tapes.get(input).is_none_or(|tape| tape.sound_end() <= oldest_frame) {
                 continue;
             }
@@ -109,23 +133,25 @@ impl Base {
             let wrap = self.depth - self.newest;
             part.for_each_run(channel, &layer.partitions, |run| {
                 if terms.remaining_capacity() < 2 {
-                    fft.isa().multiply_add(sum, &terms, std::mem::replace(&mut start, Start::Sum));
+                    add(&terms, &second_spectra);
                     terms.clear();
+                    second_spectra.clear();
                 }
                 let middle = wrap.clamp(run.start, run.end);
-                if run.start < middle {
-                    let spectra = part.spectra(fft, channel, run.start..middle);
-                    terms.push((&ring[(self.newest + run.start) * fft.groups()..][..spectra.len()], spectra));
-                }
-                if middle < run.end {
-                    let spectra = part.spectra(fft, channel, middle..run.end);
-                    terms.push((&ring[(middle - wrap) * fft.groups()..][..spectra.len()], spectra));
+                for (run, slot) in
+                    [(run.start..middle, self.newest + run.start), (middle..run.end, middle.wrapping_sub(wrap))]
+                {
+                    if !run.is_empty() {
+                        let spectra = part.spectra(fft, channel, run.clone());
+                        terms.push((spectra, &ring[slot * fft.groups()..][..spectra.len()]));
+                        second_spectra.push(part.spectra(fft, channel + usize::from(is_pair), run));
+                    }
                 }
             });
         }
         if !terms.is_empty() {
-            fft.isa().multiply_add(sum, &terms, std::mem::replace(&mut start, Start::Sum));
+            add(&terms, &second_spectra);
         }
-        matches!(start, Start::Sum)
+        !fresh
     }
 }

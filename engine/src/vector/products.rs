@@ -74,21 +74,27 @@ pub(super) unsafe fn multiply_add_twice<V: Lanes>(
 ) {
     const VECTORS: usize = 2;
     let groups = sums[0].len();
-    assert!(sums[1].len() == groups && groups.is_multiple_of(VECTORS) && others.len() == terms.len());
-    assert!(terms.iter().zip(others).all(|((a, b), other)| [a, b, other].iter().all(|factor| factor.len() == groups)));
+    assert!(sums[1].len() == groups && groups.is_power_of_two() && groups >= VECTORS && others.len() == terms.len());
+    for ((a, b), other) in terms.iter().zip(others) {
+        assert!(a.len() == b.len() && other.len() == b.len() && b.len() & (groups - 1) == 0);
+    }
     let sums = sums.map(|sum| sum.as_mut_ptr().cast::<f32>());
     for bin in (0..groups * GROUP_BINS).step_by(VECTORS * V::COUNT) {
         let offset = |index: usize| place(bin) + place(index * V::COUNT);
-        // SAFETY: all arrays have the same length, and the tile divides it.
+        // SAFETY: the tile divides the sums, and each term is a whole number of sums long.
         unsafe {
             let mut tiles = [[Complex::<V>::splat(Complex32::ZERO); VECTORS]; 2];
             for ((a, b), other) in terms.iter().zip(others) {
-                for index in 0..VECTORS {
-                    let shared = Complex::load(b.as_ptr().cast::<f32>().add(offset(index)));
-                    for (tile, own) in tiles.iter_mut().zip([a, other]) {
-                        let own = Complex::load(own.as_ptr().cast::<f32>().add(offset(index)));
-                        tile[index] = tile[index].add_product(own, shared);
+                let mut at = 0;
+                while at < b.len() * GROUP_FLOATS {
+                    for index in 0..VECTORS {
+                        let shared = Complex::load(b.as_ptr().cast::<f32>().add(at + offset(index)));
+                        for (tile, own) in tiles.iter_mut().zip([a, other]) {
+                            let own = Complex::load(own.as_ptr().cast::<f32>().add(at + offset(index)));
+                            tile[index] = tile[index].add_product(own, shared);
+                        }
                     }
+                    at += groups * GROUP_FLOATS;
                 }
             }
             for (tile, sum) in tiles.iter().zip(sums) {
