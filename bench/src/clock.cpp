@@ -1,4 +1,5 @@
 // Two UGens that time whatever stands between them in a SynthDef.
+// BenchWait does nothing until its input's microseconds have passed since BenchStart.
 // BenchStop's outputs are microseconds since BenchStart: in this block, and in the constructors.
 #include <SC_PlugIn.h>
 #include <algorithm>
@@ -8,6 +9,8 @@ static InterfaceTable* ft;
 static std::chrono::steady_clock::time_point start;
 
 struct BenchStart : Unit {};
+
+struct BenchWait : Unit {};
 
 struct BenchStop : Unit {
     float constructors;
@@ -24,6 +27,12 @@ static void BenchStart_Ctor(BenchStart* unit) {
     BenchStart_next(unit, 1);
 }
 
+static void BenchWait_next(BenchWait* unit, int) {
+    while (elapsed() < IN0(0)) {}
+}
+
+static void BenchWait_Ctor(BenchWait* unit) { SETCALC(BenchWait_next); }
+
 static void BenchStop_next(BenchStop* unit, int frames) {
     std::fill_n(OUT(0), frames, elapsed());
     std::fill_n(OUT(1), frames, unit->constructors);
@@ -38,5 +47,6 @@ static void BenchStop_Ctor(BenchStop* unit) {
 PluginLoad(Bench) {
     ft = inTable;
     DefineSimpleUnit(BenchStart);
+    DefineSimpleUnit(BenchWait);
     DefineSimpleUnit(BenchStop);
 }

@@ -34,7 +34,7 @@ pub fn run(report: &mut Report) -> Result<()> {
             "Two `Convolution2`, framesize 512, 448 frames late",
             "Still",
             "Circling once a second",
-            "The same on the built-in head",
+            "The same on the built-in sphere",
         ];
         let rows = names.iter().zip(profiles).map(|(&name, it)| [name.into(), figure(it.mean()), figure(it.worst())]);
         report.text(

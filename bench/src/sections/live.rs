@@ -38,8 +38,8 @@ struct Blocks {
 pub fn run(report: &mut Report) -> Result<()> {
     let stopwatch = Stopwatch::new()?;
     let table_blocks = TABLE_BLOCKS * rounds(4) / 4;
-    let row = |name: &str, blocks: &Blocks, most: String| {
-        [name.into(), figure(blocks.median), figure(blocks.slow), blocks.late.to_string(), most]
+    let row = |name: &str, blocks: &Blocks, [by_median, by_slow]: [String; 2]| {
+        [name.into(), figure(blocks.median), figure(blocks.slow), blocks.late.to_string(), by_median, by_slow]
     };
     let mut rows = Vec::new();
     for fft_size in [None, Some(2048), Some(8192)] {
@@ -50,22 +50,25 @@ pub fn run(report: &mut Report) -> Result<()> {
             continue;
         }
         let mut stage = Stage::boot(&stopwatch, fft_size);
-        let idle = fft_size.is_none().then(|| stage.time(0, table_blocks));
         let blocks = stage.time(UNITS, table_blocks);
-        if let Some(idle) = idle {
+        rows.push(row(&name, &blocks, stage.most_units(&blocks).map(count)));
+        if fft_size.is_none() {
+            let idle = stage.time_waiting(blocks.median, table_blocks);
             let own = blocks.slow - (idle.slow - idle.median);
             report.at_most(format!("Live 99.9th percentile over the median, {UNITS} units"), own / blocks.median, 3.0);
-            rows.push(row("An idle graph", &idle, String::new()));
+            rows.push(row("An idle graph that waits as long", &idle, Default::default()));
         }
-        rows.push(row(&name, &blocks, count(stage.most_units(&blocks))));
     }
     report.text(format!(
         "{UNITS} synths with a stereo room of 3 s, cold, over {} blocks with no workers. JACK's period is one block, and \
-         a block is late if it takes longer than that. The last column is the largest count that was run with its 99.9th \
-         percentile inside 70% of the period.",
+         a block is late if it takes longer than that. The last two columns are the largest counts that \
+         were run with that figure inside 70% of the period.",
         count(table_blocks)
     ));
-    report.table(&["Convolver", "Median", "99.9th percentile", "Late blocks", "Most rooms"], rows);
+    report.table(
+        &["Convolver", "Median", "99.9th percentile", "Late blocks", "Most rooms, by the median", "By the percentile"],
+        rows,
+    );
     Ok(())
 }
 
@@ -111,20 +114,31 @@ impl Stage {
         Blocks { median: median(micros()), slow: percentile(micros(), 99.9), late }
     }
 
-    /// Starts from the count whose median would fill the allowance, and takes rooms away until they fit.
-    fn most_units(&mut self, known: &Blocks) -> usize {
+    /// What the machine does to a graph that has no work. A shorter one would meet fewer interruptions.
+    fn time_waiting(&mut self, micros: f64, blocks: usize) -> Blocks {
+        let mut wait = SynthDef::new("wait");
+        wait.ar("BenchWait", signals![micros], 0);
+        self.server.ask(wait.receive());
+        self.server.ask(wait.synth_in(ROOMS, FIRST_NODE - 1, &[]));
+        self.time(0, blocks)
+    }
+
+    /// By the median and by the percentile. It starts from the count whose median would fill the allowance, and takes
+    /// rooms away until they fit.
+    fn most_units(&mut self, known: &Blocks) -> [usize; 2] {
         let allowed = ALLOWED_SHARE * BLOCK_MICROS;
-        let mut most = if known.slow <= allowed { self.units } else { 0 };
+        let mut most = [known.median, known.slow].map(|micros| if micros <= allowed { self.units } else { 0 });
         let mut units = (self.units as f64 * allowed / known.median) as usize;
         for _ in 0..rounds(MOST_TRIES) {
-            if units <= most {
+            if units <= most[1] {
                 break;
             }
-            let slow = self.time(units, SEARCH_BLOCKS).slow;
-            if slow <= allowed {
-                most = units;
+            let Blocks { median, slow, .. } = self.time(units, SEARCH_BLOCKS);
+            for (most, micros) in most.iter_mut().zip([median, slow]) {
+                *most = if micros <= allowed { units.max(*most) } else { *most };
             }
-            units = ((units as f64 * (allowed / slow).clamp(0.7, 0.95)) as usize).min(units - 1);
+            let excess = if median > allowed { median } else { slow } / allowed;
+            units = (units as f64 / excess.clamp(1.05, 1.5)) as usize;
         }
         most
     }
