@@ -75,7 +75,7 @@ impl Emulator {
     }
 }
 
-/// A new Windows, which stays up until it is dropped, since starting it takes seconds. It is not kept in target/, as
+/// A new Windows, which stays up until it is dropped or long idle, since starting it takes seconds. It is not kept in target/, as
 /// it links to the whole disk, and sclang would follow that link in a quark.
 struct Wine(TempDir);
 
@@ -83,7 +83,7 @@ impl Wine {
     fn start() -> Result<Self> {
         let wine = Self(tempfile::tempdir()?);
         // What stays running must not hold a pipe that somebody reads to its end.
-        let start = format!("{WINE_SERVER} --persistent && {WINE} wineboot --init");
+        let start = format!("{WINE_SERVER} --persistent=120 && {WINE} wineboot --init");
         let log = wine.folder().join("boot.log");
         let outcome = printed(&mut wine.shell(&format!("({start}) </dev/null >{} 2>&1", quoted(&log))));
         if outcome.is_err() {

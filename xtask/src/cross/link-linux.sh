@@ -3,7 +3,7 @@
 words=()
 for word in "$@"; do
     case $word in
-        -lstdc++) words+=("$root"/usr/lib/*/libstdc++.so.6) ;;
+        -lstdc++ | -lc++) words+=("$root"/usr/lib/*/libstdc++.so.6) ;;
         -lgcc_s) words+=("$root"/lib/*/libgcc_s.so.1) ;;
         -Wl,--fix-cortex-a53-843419 | -fuse-ld=* | -B*) ;;
         *) words+=("$word") ;;

@@ -16,7 +16,9 @@ const OFFLINE: &str = "cross::detector:: cross::level:: cross::safety:: exactnes
 
 /// What `--quick` runs of the engine's, the readers' and the server's tests: the short ones that lean most on the
 /// processor or the system.
-const QUICK: &str = "vector:: workers:: sound_files::";
+const QUICK: &str = "vector:: workers:: every_instruction_set a_stalled_worker neither_allocates kernels:: \
+    sound_files:: folders:: lists:: true_stereo a_hesuvi_file a_kernel_from_a_buffer two_impulses \
+    a_source_is_rotated afterwards_the_whole_input";
 
 /// Tests of the readers that start Linux's programs, which a Windows program cannot wait for.
 const NOT_UNDER_WINE: &str = "sofa fconvolver";

@@ -69,6 +69,9 @@ fn read_elf(file: &Path) -> Vec<String> {
     // A function that is newer than that glibc would have been left without a version, and would fail at load time.
     let needed = values(&symbols("--undefined-only"), "U ");
     assert!(!needed.is_empty() && needed.iter().all(|symbol| symbol.contains('@')), "{needed:?}");
+    // The server's own C++ runtime must catch its exceptions.
+    let catches = needed.iter().any(|symbol| symbol.starts_with("__cxa_begin_catch@CXXABI"));
+    assert_eq!(catches, plugins().iter().any(|plugin| plugin == file), "{needed:?}");
     symbols("--defined-only").lines().filter_map(|line| Some(line.split(' ').next_back()?.into())).collect()
 }
 
