@@ -15,7 +15,7 @@ jobs:
     runs-on: ubuntu-24.04
     container: rust:1-bookworm
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - run: cargo xtask test
 
   package:
@@ -27,14 +27,13 @@ jobs:
         target:
           - x86_64-unknown-linux-gnu
           - aarch64-unknown-linux-gnu
-          - armv7-unknown-linux-gnueabihf
           - x86_64-pc-windows-gnu
           - universal2-apple-darwin
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - run: cargo xtask package --target ${{ matrix.target }} --dir archive
       - run: cargo xtask test --target ${{ matrix.target }} --archive archive/*
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         with:
           name: ${{ matrix.target }}
           path: archive/*
@@ -53,14 +52,14 @@ jobs:
           - { system: windows-2025, target: x86_64-pc-windows-gnu }
     runs-on: ${{ matrix.system }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/download-artifact@v4
+      - uses: actions/checkout@v6
+      - uses: actions/download-artifact@v7
         with:
           name: ${{ matrix.target }}
           path: archive
       # xtask installs what it needs only on Linux.
       - if: runner.os != 'Linux'
-        uses: actions/setup-python@v5
+        uses: actions/setup-python@v6
         with:
           python-version: "3.12"
       - if: runner.os != 'Linux'
@@ -79,7 +78,7 @@ jobs:
     permissions:
       contents: write
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v7
         with:
           path: archives
           merge-multiple: true
