@@ -11,7 +11,7 @@ use crate::{Error, Result, paths};
 /// The coarsest step of any file system's clock.
 const CLOCK_STEP: Duration = Duration::from_secs(2);
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 pub(crate) struct Stamp {
     pub bytes: u64,
     modified: Option<SystemTime>,
@@ -44,7 +44,7 @@ impl Stamp {
 
     /// FAT and network disks number their files anew when they are mounted again. Another file that
     /// took this one's name would have changed just now.
-    fn is_same_file(self, now: Self) -> bool {
+    pub fn is_same_file(self, now: Self) -> bool {
         let age = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
         let is_renumbered = self.changed_seconds == now.changed_seconds
             && age.saturating_sub(Duration::from_secs(now.changed_seconds)) > CLOCK_STEP;

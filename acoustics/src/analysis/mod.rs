@@ -75,20 +75,22 @@ pub fn analyze_band(samples: &[f32], sample_rate: f64, centre_hertz: Option<u32>
     powers.drain(..start);
     // Narrow bands fluctuate slowly, and need longer blocks.
     let frames_of = |seconds: f64, cycles: f64| ((seconds + cycles / width_hertz) * sample_rate) as usize;
-    cut_after_floor(&mut powers, frames_of(0.03, 30.0));
-    let end = abrupt_end(&powers, frames_of(0.01, 2.0));
-    let until_end = end.and_then(|end| Decay::new(powers[..end].to_vec(), frames_of(0.01, 1.5)));
-    let Some(decay) = Decay::new(powers, frames_of(0.01, 1.5)) else { return Ok(unmeasurable) };
+    let mut until_floor = powers.clone();
+    cut_after_floor(&mut until_floor, frames_of(0.03, 30.0));
+    let floor_end = until_floor.len();
+    let Some(decay) = Decay::new(until_floor, frames_of(0.01, 1.5)) else { return Ok(unmeasurable) };
 
     let seconds = |top_db, bottom_db| {
         let span = Span::new(&decay, top_db, bottom_db)?;
         // Early reflections make steps in every curve, and the early decay time is defined with them.
         let is_no_line = top_db < 0.0 && span.is_no_line();
         // What stopped abruptly may have been noise, and not the decay. A figure must hold either way.
-        let holds = || {
-            until_end.as_ref().and_then(|it| Span::new(it, top_db, bottom_db)).is_some_and(|it| it.agrees_with(&span))
+        let holds_until = |end: usize| {
+            let until_end = Decay::new(powers[..end].to_vec(), frames_of(0.01, 1.5));
+            until_end.and_then(|it| Span::new(&it, top_db, bottom_db)).is_some_and(|it| it.agrees_with(&span))
         };
-        if is_no_line || (end.is_some() && !holds()) {
+        let end = abrupt_end(&powers, frames_of(0.01, 2.0), &span).filter(|&end| end < floor_end);
+        if is_no_line || !end.is_none_or(holds_until) {
             return None;
         }
         let seconds = -60.0 / span.db_per_frame / sample_rate;

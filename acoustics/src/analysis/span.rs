@@ -12,8 +12,10 @@ const NO_LINE: f64 = 150.0;
 const TOLERANCE: f64 = 0.1;
 /// A sound ends abruptly if it drops this far for good,
 const DROP_DB: f64 = 10.0;
-/// and so many times as far as in the same time before and after.
+/// and so many times as far as in the same time before and after,
 const DROP_FACTOR: f64 = 3.0;
+/// and this much further than the decay would. A narrow band fluctuates by less.
+const BEYOND_DECAY_DB: f64 = 15.0;
 /// Levels are the mean of so many blocks.
 const STRETCH_BLOCKS: usize = 4;
 
@@ -47,7 +49,7 @@ impl Span {
 }
 
 /// The frame at which the sound stops, as that of a convolver does when its noisy response ends.
-pub(super) fn abrupt_end(powers: &[f64], block_frames: usize) -> Option<usize> {
+pub(super) fn abrupt_end(powers: &[f64], block_frames: usize, span: &Span) -> Option<usize> {
     let blocks = block_powers(powers, block_frames.max(1));
     let levels = Vec::from_iter(blocks.windows(STRETCH_BLOCKS).map(|stretch| decibels(stretch.iter().sum())));
     let mut loudest_from = levels.clone();
@@ -57,10 +59,11 @@ pub(super) fn abrupt_end(powers: &[f64], block_frames: usize) -> Option<usize> {
     // The filter rings on for two blocks.
     let step = STRETCH_BLOCKS + 2;
     let drop_db = |block: usize| levels[block] - loudest_from[block + step];
+    let decay_db = -span.db_per_frame * (step * block_frames) as f64;
     let is_abrupt = |&block: &usize| {
         let before_db = levels[block - STRETCH_BLOCKS] - levels[block];
         let after_db = loudest_from[block + step] - loudest_from[(block + 3 * step).min(levels.len() - 1)];
-        drop_db(block) > DROP_DB.max(DROP_FACTOR * before_db.max(after_db / 2.0))
+        drop_db(block) > DROP_DB.max(DROP_FACTOR * before_db.max(after_db / 2.0)).max(decay_db + BEYOND_DECAY_DB)
     };
     let first = (STRETCH_BLOCKS..levels.len().saturating_sub(step)).find(is_abrupt)?;
     Some((first + STRETCH_BLOCKS) * block_frames.max(1))

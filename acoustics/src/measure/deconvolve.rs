@@ -140,9 +140,8 @@ impl Deconvolution {
         let is_trimmed = self.trim || delay_frames < 0;
         let (skipped, fade_in_frames) =
             if is_trimmed { (delay_frames - lead_frames as i64, lead_frames / 2) } else { (0, 0) };
-        if let Some(seconds) = self.seconds
-            && frames_of(seconds).max(1) as i64 <= delay_frames - skipped
-        {
+        let most_frames = frames_of(self.seconds.unwrap_or(f64::INFINITY)).max(1);
+        if usize::try_from(delay_frames - skipped).is_ok_and(|delay| most_frames <= delay) {
             refuse!(
                 "the length ends before the direct sound, at {:.3} s; trim the delay",
                 (delay_frames - skipped) as f64 / rate
@@ -153,7 +152,7 @@ impl Deconvolution {
             let start = lags.zero.saturating_add_signed(skipped as isize);
             let may_still_ring = lags.snr_db.iter().all(|&db| db < POOR_SNR_DB);
             let end = match self.seconds {
-                Some(seconds) => lags.bass_end.min(start + frames_of(seconds).max(1)),
+                Some(_) => lags.bass_end.min(start + most_frames),
                 None if may_still_ring => lags.bass_end,
                 None => lags.end,
             };

@@ -261,3 +261,14 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_clean_decay_keeps_its_times_however_its_low_octaves_fluctuate() {
+    for seed in 0..30 {
+        let room = vep_harness::decaying_noise(seed, 48_000);
+        for hertz in [63, 125, 250] {
+            let band = vep_responses::analysis::analyze_band(&room, 48_000.0, Some(hertz)).unwrap();
+            assert!(band.t20_seconds.is_some() && band.t30_seconds.is_some(), "seed {seed}, {hertz} Hz");
+        }
+    }
+}

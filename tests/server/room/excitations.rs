@@ -143,8 +143,8 @@ fn a_room_whose_noise_ends_abruptly_has_no_reverberation_time_there() {
     let path = write_wav(score.folder().join("room.wav"), 48_000, &measured);
     let table = run(Command::new(plugin::command().unwrap()).arg("analyze").arg(&path));
     let console = score.send(vep!("read", 1, path)).send(vep!("analyze", 1)).render(1, 64).console;
-    println!("{table}");
     let t30 = |band: &str| table.lines().find_map(|line| line.trim().strip_prefix(band)?.split_whitespace().nth(2));
+    assert!(!console.contains("t20_63=") && !console.contains("t20_125="), "{console}");
     assert_eq!([t30("63 Hz"), t30("125 Hz")], [Some("-"); 2], "{table}");
     assert!((t30("4 kHz").unwrap().parse::<f64>().unwrap() / 0.36 - 1.0).abs() < 0.05, "{table}");
     assert!(

@@ -53,9 +53,12 @@ impl Home {
         let [short, long] = ["1", "2"].map(|line| {
             let left = &take(line)[0];
             assert!((0.02..1.0).contains(&peak(left)), "line {line} peaks at {}", peak(left));
-            left.chunks_exact(2400).map(peak).fold(1.0, f32::min)
+            let quietest = |samples: &[f32]| samples.chunks_exact(2400).map(peak).fold(1.0, f32::min);
+            assert!(quietest(left) > 1e-6, "line {line} falls silent");
+            // Differences leave out the bass, whose level varies widely from one clap of pink noise to the next.
+            quietest(&Vec::from_iter(left.windows(2).map(|pair| pair[1] - pair[0])))
         });
-        assert!(short > 1e-6 && long > 10.0 * short, "the rooms fall to {short} and {long}");
+        assert!(long > 10.0 * short, "the rooms fall to {short} and {long}");
         // The FLAC file has 24 bits.
         for (name, response, limit_db) in [("hall.wav", hall, -120.0), ("cave.flac", cave, -100.0)] {
             (0..2).for_each(|ear| assert_close(&take(name)[ear], &convolve(&dry, &response[ear]), limit_db));

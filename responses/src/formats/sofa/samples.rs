@@ -113,7 +113,8 @@ impl Samples {
     /// Not after a failure, such as a full disk, which reading the set again must be able to cure.
     fn stands_for(&self, new: &Self) -> bool {
         let place = |chunk: &Chunk| (chunk.position, chunk.bytes);
-        (&self.file.path, self.file.stamp, &self.shape) == (&new.file.path, new.file.stamp, &new.shape)
+        (&self.file.path, &self.shape) == (&new.file.path, &new.shape)
+            && self.file.stamp.is_same_file(new.file.stamp)
             && self.chunks.iter().map(place).eq(new.chunks.iter().map(place))
             && !self.chunks.iter().any(|chunk| matches!(chunk.decoded.get(), Some(Err(_))))
     }

@@ -91,7 +91,7 @@ fn add_commands(record: &mut Record) {
         ("readSet ID PATH", vep!("readSet", 3, "ssr.wav"), " size=360 "),
         ("makeSet ID KERNEL_ID INDEX", vep!("makeSet", 4, 1, 5, 2, 9), " maxIndex=9 "),
         ("prepareSet ID AZIMUTH ELEVATION YAW PITCH ROLL", vep!("prepareSet", 3, 1, 2, 3, 4, 5), ""),
-        ("decoder ID SET_ID ORDER", vep!("decoder", 11, 3, 2), " channels=18 "),
+        ("decoder ID SET_ID ORDER", vep!("decoder", 13, 3, 2), " channels=18 "),
         ("positions ID BUFNUM", vep!("positions", 3, 8), " frames=50"),
         ("names ID START", vep!("names", 3, 0), ""),
         ("spectrum ID BUFNUM", vep!("spectrum", 1, 7), " frames="),
