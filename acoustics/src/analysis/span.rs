@@ -18,6 +18,8 @@ const DROP_FACTOR: f64 = 3.0;
 const BEYOND_DECAY_DB: f64 = 15.0;
 /// Levels are the mean of so many blocks.
 const STRETCH_BLOCKS: usize = 4;
+/// The filter rings on for so many blocks.
+const RINGING_BLOCKS: usize = 2;
 
 pub(super) struct Span {
     pub db_per_frame: f64,
@@ -50,14 +52,15 @@ impl Span {
 
 /// The frame at which the sound stops, as that of a convolver does when its noisy response ends.
 pub(super) fn abrupt_end(powers: &[f64], block_frames: usize, span: &Span) -> Option<usize> {
-    let blocks = block_powers(powers, block_frames.max(1));
+    let mut blocks = block_powers(powers, block_frames.max(1));
+    // A response is cut where it falls silent, which can be right after the drop.
+    blocks.resize(blocks.len() + STRETCH_BLOCKS, *blocks.last()?);
     let levels = Vec::from_iter(blocks.windows(STRETCH_BLOCKS).map(|stretch| decibels(stretch.iter().sum())));
     let mut loudest_from = levels.clone();
     (1..levels.len())
         .rev()
         .for_each(|block| loudest_from[block - 1] = loudest_from[block - 1].max(loudest_from[block]));
-    // The filter rings on for two blocks.
-    let step = STRETCH_BLOCKS + 2;
+    let step = STRETCH_BLOCKS + RINGING_BLOCKS;
     let drop_db = |block: usize| levels[block] - loudest_from[block + step];
     let decay_db = -span.db_per_frame * (step * block_frames) as f64;
     let is_abrupt = |&block: &usize| {
@@ -66,5 +69,5 @@ pub(super) fn abrupt_end(powers: &[f64], block_frames: usize, span: &Span) -> Op
         drop_db(block) > DROP_DB.max(DROP_FACTOR * before_db.max(after_db / 2.0)).max(decay_db + BEYOND_DECAY_DB)
     };
     let first = (STRETCH_BLOCKS..levels.len().saturating_sub(step)).find(is_abrupt)?;
-    Some((first + STRETCH_BLOCKS) * block_frames.max(1))
+    Some((first + STRETCH_BLOCKS - RINGING_BLOCKS) * block_frames.max(1))
 }

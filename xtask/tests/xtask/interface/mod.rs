@@ -22,10 +22,16 @@ fn nothing_recorded_is_removed_or_reordered() {
     add_flags(&mut present, "cargo xtask", XTASK.as_ref(), &[]);
 
     let path = plugin::project_folder().join("docs/interface.txt");
-    let breaks = Record::parse(&fs::read_to_string(&path).unwrap()).breaks(&present);
+    let text = fs::read_to_string(&path).unwrap();
+    let breaks: Vec<_> = text.lines().flat_map(|line| Record::parse(line).breaks(&present)).collect();
     assert!(breaks.is_empty(), "this would break users' code:\n{}", breaks.join("\n"));
     if std::env::var_os("VEP_RECORD").is_some() {
-        fs::write(&path, format!("{HEADING}\n{present}")).unwrap();
+        // No line is ever changed. A subject that has grown gets another below it.
+        let present = present.to_string();
+        let mut lines: Vec<_> = text.lines().filter(|line| !line.is_empty() && !line.starts_with('#')).collect();
+        lines.extend(present.lines().filter(|new| !text.lines().any(|old| old == *new)));
+        lines.sort_by_key(|line| line.split(':').next());
+        fs::write(&path, format!("{HEADING}\n{}\n", lines.join("\n"))).unwrap();
     }
 
     // The record guards each kind of thing: a change to the real one would be found.
