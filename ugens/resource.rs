@@ -82,7 +82,7 @@ impl LoadedKernel {
             sample_rate: response.sample_rate,
             source_rate: response.source_rate,
             onset_frames: response.onset_frames(),
-            loudness_db: loudness_db(response)?,
+            loudness_db: loudness_db(response, findings)?,
             facts: Shared::on_heap(findings.facts.clone()),
         })
     }

@@ -49,9 +49,9 @@ pub fn make_decoder(set: &SetStore, order: Order, options: &DecoderOptions) -> R
         Some(_) => first_harmonics(set, order)?,
         None => design_decoder(set, order, options.cutoff_hz)?,
     };
-    let mut loaded = load_samples_described(decoder, &options.shaping, set.sample_rate())?;
+    let shaping = LoadOptions { decoder: Some(Format::AmbiX), ..options.shaping.clone() };
+    let mut loaded = load_samples_described(decoder, &shaping, set.sample_rate())?;
     loaded.response.source_rate = set.source_rate();
-    loaded.findings.fact("order", order.get());
     if own_order.is_some() {
         loaded.findings.remark("it has no directions, so its responses are taken as the filters of the AmbiX channels");
     }

@@ -164,8 +164,9 @@ VEPTracker {
 	prSend { if(bus.notNil and: { server.serverRunning }) { bus.setn(angles) } }
 
 	prNumbers { |message|
-		var numbers;
-		if(messageHandler.isNil or: { path.asArray.includes(message[0]).not }) { ^message.drop(1) };
+		// OSCFunc adds the slash to a path that lacks it.
+		var numbers, isOwn = { |address| [address, ("/" ++ address).asSymbol].includes(message[0]) };
+		if(messageHandler.isNil or: { path.asArray.any(isOwn).not }) { ^message.drop(1) };
 		try { numbers = messageHandler.value(message) };
 		^if(numbers.isKindOf(SequenceableCollection)) { numbers.as(Array) } { [numbers] }
 	}

@@ -22,6 +22,8 @@ const PADDING_SHARE: f32 = 1e-6;
 const CLARITY_RANGE_DB: f64 = 20.0;
 /// With a smaller product of bandwidth and reverberation time, the filter's own ringing would be measured.
 const MIN_BANDWIDTH_TIME: f64 = 16.0;
+/// An abrupt end is placed a little early, which costs about this much of the range.
+const EARLY_END_DB: f64 = 6.0;
 const CURVE_STEP_SECONDS: f64 = 0.001;
 
 /// The figures of one band. One that is `None` is not measurable.
@@ -87,6 +89,7 @@ pub fn analyze_band(samples: &[f32], sample_rate: f64, centre_hertz: Option<u32>
         // What stopped abruptly may have been noise, and not the decay. A figure must hold either way.
         let holds_until = |end: usize| {
             let until_end = Decay::new(powers[..end].to_vec(), frames_of(0.01, 1.5));
+            let until_end = until_end.map(|it| Decay { range_db: it.range_db + EARLY_END_DB, ..it });
             until_end.and_then(|it| Span::new(&it, top_db, bottom_db)).is_some_and(|it| it.agrees_with(&span))
         };
         let end = abrupt_end(&powers, frames_of(0.01, 2.0), &span).filter(|&end| end < floor_end);

@@ -69,5 +69,5 @@ pub(super) fn abrupt_end(powers: &[f64], block_frames: usize, span: &Span) -> Op
         drop_db(block) > DROP_DB.max(DROP_FACTOR * before_db.max(after_db / 2.0)).max(decay_db + BEYOND_DECAY_DB)
     };
     let first = (STRETCH_BLOCKS..levels.len().saturating_sub(step)).find(is_abrupt)?;
-    Some((first + STRETCH_BLOCKS - RINGING_BLOCKS) * block_frames.max(1))
+    Some((first + STRETCH_BLOCKS) * block_frames.max(1))
 }

@@ -162,6 +162,10 @@ fn add_turn(turns: &mut Vec<(usize, Turn)>, number: usize, mut turn: Turn, rate:
                     "the sweeps of channels {earlier_number} and {number} overlap, so only channel {earlier_number}'s \
                      is used, and the other may stay in the response as an echo; play them in turn"
                 ));
+            } else if turn.sweep != earlier.sweep {
+                findings.remark(format_args!(
+                    "channels {earlier_number} and {number} play together but differ; only channel {earlier_number}'s sweep is used"
+                ));
             }
             return;
         }

@@ -55,6 +55,8 @@ pub struct Convolver {
     ring_frames: usize,
     /// For the spectra that a longer source would need at once.
     reservation: Reservation,
+    /// The longest source that the stages have played. They keep its spectra.
+    deepest_frames: usize,
     /// A change for which the pool was dry.
     postponed: Option<(ArrayVec<(Source, f32), MAX_BLENDED>, Fade)>,
     mended_input: bool,
@@ -78,6 +80,7 @@ impl Convolver {
             reach_frames: 0,
             ring_frames: 0,
             reservation: Reservation::default(),
+            deepest_frames: 0,
             postponed: None,
             mended_input: false,
             out_of_memory: false,
@@ -192,8 +195,9 @@ impl Convolver {
     /// A longer source turns all the input that is kept for it into spectra within one period, at two floats a frame.
     #[cold]
     fn reserve_for_longer_source(&mut self) {
+        self.deepest_frames = self.deepest_frames.max(self.ring_frames);
         let kept_frames = self.tapes.iter().map(|tape| tape.sounding_frames().min(self.reach_frames));
-        let unused_frames: usize = kept_frames.map(|frames| frames.saturating_sub(self.ring_frames)).sum();
+        let unused_frames: usize = kept_frames.map(|frames| frames.saturating_sub(self.deepest_frames)).sum();
         self.reservation.set(unused_frames.saturating_mul(2 * size_of::<f32>()));
     }
 
@@ -202,6 +206,7 @@ impl Convolver {
     fn sleep(&mut self) {
         if self.stages.is_some() {
             self.output.fill(0.0);
+            self.deepest_frames = 0;
             vep_memory::discard(self.stages.take());
         }
         self.playlist.settle();

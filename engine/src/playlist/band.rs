@@ -23,6 +23,9 @@ impl Band {
     /// Follows the target if the clock allows. Returns whether it has tried to.
     #[inline]
     pub(super) fn follow(&mut self, target: &Target, now: Time, quantum: usize) -> bool {
+        // A fade that was held back gives way to a newer target, unless a tail has computed any of it.
+        let computed_until = now + self.clock as Time;
+        self.next.take_if(|next| next.generation != target.generation && next.time > computed_until);
         let is_due = self.fader.generation != target.generation
             && now as usize & self.clock.saturating_sub(1) == 0
             && self.next.is_none();

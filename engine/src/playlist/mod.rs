@@ -94,7 +94,6 @@ impl Playlist {
         wiring: Option<(Routing, Shared<Plan>)>,
         fade: Fade,
     ) -> Result<(), OutOfMemory> {
-        let old = self.target.blend.0[0].0;
         if self.bands.is_empty() {
             self.bands.push(Band::settled(0, &self.target))?;
         }
@@ -115,11 +114,13 @@ impl Playlist {
             let sources = self.sources.iter().filter(|wired| band.holds(wired.id) || new.holds(wired.id));
             band.clock = sources.map(|wired| wired.size_at(band.first_tap)).max().unwrap_or(0);
         }
-        let find = |id: Id| self.sources.iter().find(|wired| wired.id == id);
-        if let (Curve::EqualPower, Some(old), Some(new)) = (fade.curve, find(old), find(new.0[0].0)) {
-            level::hold_back(&mut self.bands, old, new);
-        }
         self.forget_unheard();
+        if let (Curve::EqualPower, Some(new)) = (fade.curve, self.sources.iter().find(|wired| wired.id == new.0[0].0)) {
+            // Against all that still sound: the last target may not have begun to.
+            for old in self.sources.iter().filter(|old| old.id != new.id) {
+                level::hold_back(&mut self.bands, old, new);
+            }
+        }
         Ok(())
     }
 

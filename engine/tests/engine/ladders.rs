@@ -30,17 +30,13 @@ fn an_echo_that_two_kernels_share_plays_through_their_exchange() {
 fn an_equal_power_fade_keeps_the_level_between_noises_of_equal_energy() {
     const CHANGE: usize = 150_016;
     let input = noises(1, 1, CHANGE + 80_000);
-    let exchange = Exchange { fade: Fade { frames: 9600, curve: Curve::EqualPower }, ring_out: false };
     for (block, lengths) in [(64, [20_000, 144_000]), (64, [144_000, 300]), (32, [48_000, 9_000]), (8, [5_000, 70_000])]
     {
         let grid = Grid::new(block);
-        let [old, new] = lengths.map(|frames| {
-            let gain = (3.0 / frames as f32).sqrt();
-            kernel(grid, &[noise(frames as u64, frames).iter().map(|tap| tap * gain).collect::<Vec<_>>()])
-        });
+        let [old, new] = lengths.map(|frames| level_noise(grid, frames as u64, frames));
         let output = play(setup(grid, 1, 1), &input, |frame, player| {
             player.set_reach(144_000);
-            player.set_source(Some(if frame < CHANGE { &old } else { &new }), exchange).unwrap();
+            player.set_source(Some(if frame < CHANGE { &old } else { &new }), EQUAL_POWER).unwrap();
         });
         for start in (CHANGE..input[0].len() - 4800).step_by(1200) {
             let level = decibels(&output[0][start..][..4800]) - decibels(&input[0]);
@@ -50,6 +46,47 @@ fn an_equal_power_fade_keeps_the_level_between_noises_of_equal_energy() {
         let settled = CHANGE + 65_536 + 9600;
         assert_exact(&output[0][settled..], &alone[settled..].iter().map(|&x| x.into()).collect::<Vec<_>>(), lengths);
     }
+}
+
+fn level_noise(grid: Grid, seed: u64, frames: usize) -> Source {
+    let gain = (3.0 / frames as f32).sqrt();
+    kernel(grid, &[noise(seed, frames).iter().map(|tap| tap * gain).collect::<Vec<_>>()])
+}
+
+const EQUAL_POWER: Exchange = Exchange { fade: Fade { frames: 9600, curve: Curve::EqualPower }, ring_out: false };
+
+#[test]
+fn the_level_holds_when_a_second_equal_power_change_follows_at_once() {
+    let (grid, input) = (Grid::new(64), noises(1, 1, 230_000));
+    let kernels = [(2, 20_000), (3, 144_000), (4, 144_000)].map(|(seed, frames)| level_noise(grid, seed, frames));
+    let output = play(setup(grid, 1, 1), &input, |frame, player| {
+        player.set_reach(144_000);
+        let turn = [150_016, 150_080].partition_point(|&change| change <= frame);
+        player.set_source(Some(&kernels[turn]), EQUAL_POWER).unwrap();
+    });
+    for start in (150_000..225_000).step_by(1200) {
+        let level = decibels(&output[0][start..][..4800]) - decibels(&input[0]);
+        assert!(level.abs() < 0.5, "{level:.2} dB at {start}");
+    }
+}
+
+#[test]
+fn a_fade_that_was_held_back_does_not_delay_the_next() {
+    let grid = Grid::new(64);
+    let (short, long) = (level_noise(grid, 2, 20_000), level_noise(grid, 3, 144_000));
+    let echo = kernel(grid, &[deltas(101, &[100])]);
+    // Faint input keeps the convolver awake, and 65,536 is a tick of every clock.
+    let mut input = [vec![1e-20; 66_560]];
+    input[0][66_048] = 1.0;
+    let output = play(setup(grid, 1, 1), &input, |frame, player| {
+        let (source, exchange) = match frame {
+            ..65_536 => (&short, EQUAL_POWER),
+            65_536 => (&long, EQUAL_POWER),
+            _ => (&echo, crossfade(64)),
+        };
+        player.set_source(Some(source), exchange).unwrap();
+    });
+    assert!((output[0][66_148] - deltas(101, &[100])[100]).abs() < 1e-5, "{}", output[0][66_148]);
 }
 
 #[test]

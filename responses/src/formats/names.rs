@@ -44,6 +44,9 @@ pub(super) fn recognise(
         let pattern = Pattern::new(text)?;
         // Names count as known if most of them are, which leaves room for a stray file.
         let share = share_matching(&pattern, names);
+        if layout.is_none() && share > 0.5 && dashes_separate(names) {
+            break;
+        }
         if share > 0.5 || (wanted.is_some() && share > 0.0) {
             return Ok((layout, pattern));
         }
@@ -91,7 +94,12 @@ fn infer(names: &[PathBuf], survey: &mut Survey) -> Option<Pattern> {
             names.len()
         )),
         None => {
-            if let Some(text) = examples.iter().find_map(|example| unlabelled_pattern(example, names)) {
+            if let Some(example) = examples.iter().find(|example| !labelled(example).is_empty()) {
+                survey.remark(format_args!(
+                    "the set is indexed, though names such as {example:?} hold angles; give a `pattern` that fits one file \
+                     for each direction, such as \"hall/az{{azimuth}}el{{elevation}}\""
+                ));
+            } else if let Some(text) = examples.iter().find_map(|example| unlabelled_pattern(example, names)) {
                 survey.remark(format_args!(
                     "the set is indexed; if the numbers in its names are angles, give the pattern {text:?}, or the same with {{yaw}}"
                 ));

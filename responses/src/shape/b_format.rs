@@ -92,8 +92,8 @@ impl Likeness {
         let [second, third, fourth] = self.factors;
         // A symmetrical true-stereo room has LL like RR and LR like RL, just as AmbiX has W like X for a source in
         // front. But X has a third of W's reverberation, and RR as much as LL.
-        let is_mirrored = (fourth - 1.0).abs() < 0.35 && (second - third).abs() < 0.35;
-        let is_true_stereo = is_mirrored && self.tail.is_none_or(|tail| tail[2] > 0.65);
+        let is_mirrored = (0.65..1.5).contains(&fourth) && (second - third).abs() < 0.35;
+        let is_true_stereo = is_mirrored && self.tail.is_none_or(|tail| tail[2] > 0.65 * fourth);
         self.coherence > MIN_COHERENCE && LENGTHS.contains(&squared_length(self.factors).sqrt()) && !is_true_stereo
     }
 

@@ -6,8 +6,22 @@ use vep_samples::{Findings, Response, Result};
 use crate::options::{Level, LoadOptions, Normalize};
 
 /// By how many dB a response makes pink noise louder, with the weighting of ITU-R BS.1770. `None` for silence.
-pub fn loudness_db(response: &Response) -> Result<Option<f64>> {
-    Ok(decibels(Gauge::new(Level::Loudness, response.sample_rate).power(response)?))
+pub fn loudness_db(response: &Response, findings: &Findings) -> Result<Option<f64>> {
+    Ok(decibels(power(Level::Loudness, response, findings)?))
+}
+
+/// The square of a kernel's level. A decoder is as loud as one source through it, in the mean over all directions.
+pub(super) fn power(level: Level, response: &Response, findings: &Findings) -> Result<f64> {
+    match Gauge::new(level, response.sample_rate) {
+        Gauge::Loudness(meter) if findings.value_of("order").is_some() => {
+            // With SN3D, a harmonic of order n carries 1 / (2n + 1) of the source's power.
+            let share = |(harmonic, ears): (usize, &[Vec<f32>])| {
+                Ok(meter.routed_gain(ears, None)? / (2 * harmonic.isqrt() + 1) as f64)
+            };
+            response.channels.chunks(2).enumerate().map(share).sum()
+        }
+        gauge => gauge.power(response),
+    }
 }
 
 pub(super) fn decibels(power: f64) -> Option<f64> {

@@ -9,7 +9,6 @@ mod tone;
 
 pub use header::stated_layout;
 pub(crate) use header::with_header;
-use level::Gauge;
 pub use level::loudness_db;
 pub(crate) use set_level::Levelled;
 pub use set_level::{check_set_keys, set_loudness_db};
@@ -51,7 +50,7 @@ pub(crate) fn shape(
         reverse(&mut response, options);
     }
     level::check_gain(options, findings);
-    let power = options.normalize.map_or(Ok(1.0), |level| Gauge::new(level, target_rate).power(&response))?;
+    let power = options.normalize.map_or(Ok(1.0), |level| level::power(level, &response, findings))?;
     let factor = options.gain.unwrap_or(1.0) / level::divisor(power);
     if factor != 1.0 {
         response.channels.iter_mut().for_each(|c| scale(c, factor));

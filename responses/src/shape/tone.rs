@@ -36,7 +36,9 @@ pub(super) fn apply(response: &mut Response, options: &LoadOptions, findings: &m
     let Some(factor) = keys.width else { return Ok(()) };
     let is_b_format = !keys.stereo && matches!(options.layout, Some(Layout::FuMa | Layout::AmbiX));
     match (response.channels.len(), &response.routes) {
-        (1, None) => findings.remark("width has no effect on one channel"),
+        (channels, None) if channels == 1 || findings.value_of("layout") == Some("mono") => {
+            findings.remark("width has no effect on one channel")
+        }
         (2, None) => widen(&mut response.channels, factor),
         (4, None) if !is_b_format => widen(&mut response.channels, factor),
         _ if keys.stereo => refuse!("width needs a stereo or true-stereo room, but this brings its own routing"),

@@ -272,3 +272,10 @@ fn a_clean_decay_keeps_its_times_however_its_low_octaves_fluctuate() {
         }
     }
 }
+
+#[test]
+fn a_decay_that_is_cut_short_keeps_its_time_when_faint_noise_follows() {
+    let room = decaying(noise(1, 12_100), 0.36);
+    let band = analyze_band(&with_noise([&room[..], &[0.0; 48_000]].concat(), -115.0, 2), RATE, None).unwrap();
+    assert_within(band.t20_seconds, 0.36, 0.05);
+}

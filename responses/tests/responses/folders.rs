@@ -211,3 +211,9 @@ fn real_heads_are_found_mirrored_only_when_they_are() {
         assert_eq!(survey("").distance_metres.map(|own| (own * 1e3).round() / 1e3), metres, "{name}");
     }
 }
+
+#[test]
+fn dashes_before_every_angle_are_no_minus_signs_in_a_well_known_name_either() {
+    let folder = folder_of(&["az-0_el-0.wav", "az-30_el-30.wav", "az-330_el-0.wav"]);
+    assert_eq!(entry_at(&open(folder.path(), "").unwrap(), [30.0, 30.0])[0], [1.0]);
+}

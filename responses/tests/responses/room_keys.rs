@@ -43,7 +43,7 @@ fn assert_levelled_or_refused(result: Result<Response>) {
     let Ok(response) = result else { return assert_refused(result, &[]) };
     assert!(response.frames() > 0 && response.channels.iter().all(|channel| channel.len() == response.frames()));
     assert!(response.peak().is_finite());
-    assert!(loudness_db(&response).unwrap().map_or(response.peak() == 0.0, |db| db.abs() < 0.01));
+    assert!(loudness_db(&response, &Default::default()).unwrap().map_or(response.peak() == 0.0, |db| db.abs() < 0.01));
 }
 
 proptest! {

@@ -127,6 +127,7 @@ fn text_that_holds_no_taps_is_refused_with_the_cause() {
         ("O.K.\n0.5x\n0.25\n0.1\n", &["line 2", "not \"0.5x\""]),
         ("left,right\nn/a,0.5\n0.1,0.2\n", &["line 2", "not \"n/a\""]),
         ("0.5\n#DIV/0!\n0.1\n", &["line 2", "not \"#DIV/0!\""]),
+        ("# name: h\n0.5\n0.25\n# name: fs\n48000\n", &["several of Octave's variables"]),
         ("0.5\nnan\n", &["line 2", "finite"]),
         ("0.5\n1e39\n", &["line 2", "finite"]),
         ("0.5 1.0\n0.25\n", &["line 2", "1 numbers, but 2"]),

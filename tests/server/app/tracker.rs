@@ -115,3 +115,12 @@ fn a_recording_replays_and_its_first_format_still_opens() {
     "##;
     sclang.run(script).assert_clean();
 }
+
+#[test]
+fn a_handler_serves_a_path_that_was_given_without_its_slash() {
+    let script = r#"
+        var tracker = VEPTracker(nil, nil, "head", { |message| message.drop(1).reverse });
+        ~feed.(tracker, '/head', 1, 2, 30);
+        ~expect.(tracker, [30, 2, 1], "the handler's order");"#;
+    Sclang::new().without_plugin().before_boot(HELPERS).run(script).assert_clean();
+}

@@ -106,3 +106,17 @@ fn a_room_in_b_format_becomes_a_tracked_reverb_that_ends() {
     assert_close(&render.output[0], &wanted, EXACT_DB);
     assert_eq!([render.output[2][3400], render.output[2][6399]], [0.0, 1.0]);
 }
+
+#[test]
+fn a_levelled_decoder_keeps_the_power_of_a_source_in_the_mean_over_directions() {
+    // A single tap of its own for each filter makes an ear's power the sum of its taps' squares.
+    let taps = Vec::from_iter((0..32).map(|channel| vep_harness::impulse(channel, 32)));
+    let (mut score, order) = (Score::default(), 3);
+    score.send(vep!("read", 1, score.wav("decoder.wav", &taps), "decoder", "ambix", "normalize", "loudness"));
+    let render = score.send(vep!("write", 1, "levelled.wav")).send(vep!("query", 1)).render(1, 64);
+    assert!(crate::rig::printed_field(&render.console, "loudness").abs() < 0.05, "{}", render.console);
+    let levelled = vep_harness::read_wav(score.folder().join("levelled.wav")).0;
+    let left = gains(order, AMBIX, DIRECTION).into_iter().zip(levelled.chunks(2));
+    let power: f64 = left.map(|(gain, ears)| (gain * f64::from(peak(&ears[0]))).powi(2)).sum();
+    assert!((10.0 * power.log10()).abs() < 0.1, "{power}");
+}

@@ -57,6 +57,10 @@ fn the_content_tells_the_layout_and_the_key_overrules_it() {
     // As some microphones deliver it: FuMa's order, with W 3 dB too strong.
     let mut strong_w = fuma(-6.0);
     strong_w[0] = scaled(&strong_w[0], 1.5);
+    let with_right_source = |gain| {
+        let even = true_stereo([1.0, 0.3, 0.3, 1.0]);
+        Vec::from_iter(even.iter().zip([1.0, 1.0, gain, gain]).map(|(channel, gain)| scaled(channel, gain)))
+    };
     let mut cases = vec![
         (vec![room(1, 1.0, 1.0, FRAMES)], "layout ambix", "mono"),
         (true_stereo([1.0; 4])[..2].to_vec(), "layout truestereo", "stereo"),
@@ -64,6 +68,8 @@ fn the_content_tells_the_layout_and_the_key_overrules_it() {
         (true_stereo([1.0, 0.0, 0.0, 1.0]), "", "truestereo"),
         (true_stereo([1.0; 4]), "", "truestereo"),
         (true_stereo([0.0; 4]), "", "truestereo"),
+        (with_right_source(0.75), "", "truestereo"),
+        (with_right_source(1.4), "", "truestereo"),
         (vec![vec![0.0; 10]; 4], "", "truestereo"),
         (true_stereo([0.0; 4])[..3].to_vec(), "", "firsttwo"),
         (vec![vec![1.0], vec![-1.0], vec![0.5]], "", "firsttwo"),

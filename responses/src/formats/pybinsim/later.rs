@@ -24,7 +24,7 @@ impl<'a> LaterPart<'a> {
     pub fn new(name: &'static str, rows: &'a [Row<'a>], main: &[Row], keys: &Keys) -> Self {
         let all: Vec<usize> = (0..main[0].keys.len()).collect();
         let by_keys: HashMap<_, _> =
-            rows.iter().enumerate().map(|(number, row)| (row.identity(&all), number)).collect();
+            rows.iter().enumerate().rev().map(|(number, row)| (row.identity(&all), number)).collect();
         let mut placing = [keys.columns(Role::Emitter), keys.columns(Role::Seat)].concat();
         // Lines that tell no directions apart need not tell emitters or seats apart either.
         if rows.iter().all(|row| keys.angles(row) == keys.angles(&rows[0])) {
@@ -62,7 +62,8 @@ impl<'a> LaterPart<'a> {
         let used: HashSet<usize> = self.matches.iter().flatten().copied().collect();
         if let count @ 1.. = self.rows.len() - used.len() {
             survey.left_out.unplaced += count;
-            survey.remark(format_args!("{name} lines whose keys fit no response are left out: {count}"));
+            survey
+                .remark(format_args!("{name} lines whose keys fit no response are left out, as are repeats: {count}"));
         }
     }
 }

@@ -6,11 +6,15 @@ use vep_space::{Choice, Direction, Positions, Survey};
 use super::container::Container;
 use super::distances::{Distances, rising_metres};
 use super::groups::Groups;
-use super::points::{direction, length};
+use super::points::{direction, dot, length, unit};
 use super::scene::{Pick, Scene};
 use crate::formats::choice::{Place, Together, choose, count_of};
 use crate::formats::stored::check_pick;
 use crate::{Result, SetKind, SetOptions};
+
+/// A source that stays within this angle while its distance changes by this much is being walked towards.
+const SWAY_DEGREES: f64 = 3.0;
+const STEP_METRES: f64 = 0.1;
 
 /// More sources than this around one still listener are the places of one loudspeaker that was moved.
 const MAX_ROOM_SOURCES: usize = 64;
@@ -176,10 +180,16 @@ fn by_source(
     survey: &mut Survey,
 ) -> (Vec<Pick>, Positions) {
     let Distances { mut kept, others, directions, has_shells } = Distances::new(scene, &picks, options.distance_metres);
+    // A walker sways, so the source is not always in quite the same direction.
+    let mut towards = picks.iter().filter_map(|&pick| unit(scene.heard(pick)));
+    let is_one_way =
+        towards.next().is_some_and(|first| towards.all(|other| dot(first, other) > SWAY_DEGREES.to_radians().cos()));
+    let is_walk = is_one_way
+        && picks.iter().any(|&pick| (length(scene.heard(pick)) - length(scene.heard(picks[0]))).abs() > STEP_METRES);
     let has_directions = match survey.seat.picked {
         _ if picks.len() == 1 => receivers == 2,
         // A microphone array that was carried round a room hears no directions, nor does a walk along a line.
-        None => receivers == 2 && directions > 1 && (others.is_empty() || has_shells),
+        None => receivers == 2 && !is_walk && directions > 1 && (others.is_empty() || has_shells),
         Some(_) if directions == 1 => {
             others.is_empty() && picks.iter().any(|&pick| scene.heard(pick) != scene.heard(picks[0]))
         }

@@ -69,6 +69,10 @@ fn has_decimal_commas<'a>(contents: impl Iterator<Item = &'a str>) -> bool {
 
 pub(crate) fn read(path: &Path, findings: &mut Findings) -> Result<Taps> {
     let text = text::read_text(path)?;
+    if text.matches("# name:").nth(1).is_some() {
+        let cause = "it holds several of Octave's variables; save only the taps, with a column for each channel";
+        return Err(crate::Error::file(path, cause));
+    }
     let is_rew = header::is_rew(&text);
     findings.fact("format", if is_rew { "rew" } else { "text" });
     let mut lines = text::all_lines(path, &text).peekable();
