@@ -75,7 +75,9 @@ pub fn run(report: &mut Report) -> Result<()> {
 impl Stage {
     /// With `PartConv` if there is an FFT size.
     fn boot(stopwatch: &Stopwatch, fft_size: Option<usize>) -> Self {
-        let mut server = LiveServer::boot(stopwatch.options().period_frames(BLOCK_FRAMES));
+        // Each of PartConv's rooms takes over 2 MiB of the server's real-time memory.
+        let kibibytes = if fft_size.is_some() { "1572864" } else { "8192" };
+        let mut server = LiveServer::boot(stopwatch.options().period_frames(BLOCK_FRAMES).arguments(["-m", kibibytes]));
         let (mut room, channels) = (SynthDef::new("room"), [1, 2].map(|seed| noise(seed, TAPS)));
         let dry = room.input(2);
         let wet = if let Some(fft_size) = fft_size {
