@@ -1,5 +1,7 @@
 //! How loud a response is, and what `normalize` divides it by.
 
+use std::sync::{Arc, Mutex, PoisonError};
+
 use vep_acoustics::loudness::LoudnessMeter;
 use vep_samples::{Findings, Response, Result};
 
@@ -36,14 +38,14 @@ pub(super) fn divisor(power: f64) -> f64 {
 /// Measures one kind of level, in any number of responses of one sample rate.
 pub(super) enum Gauge {
     Loudest(Normalize),
-    Loudness(LoudnessMeter),
+    Loudness(Arc<LoudnessMeter>),
 }
 
 impl Gauge {
     pub fn new(level: Level, sample_rate: f64) -> Self {
         match level {
             Level::Loudest(what) => Self::Loudest(what),
-            Level::Loudness => Self::Loudness(LoudnessMeter::new(sample_rate)),
+            Level::Loudness => Self::Loudness(meter_for(sample_rate)),
         }
     }
 
@@ -56,6 +58,14 @@ impl Gauge {
             Self::Loudness(meter) => meter.routed_gain(&response.channels, response.routes.as_deref())?,
         })
     }
+}
+
+/// Every load is measured, nearly always at the same rate, and making a meter takes longer than loading a short kernel.
+fn meter_for(sample_rate: f64) -> Arc<LoudnessMeter> {
+    static LAST: Mutex<Option<(f64, Arc<LoudnessMeter>)>> = Mutex::new(None);
+    let mut last = LAST.lock().unwrap_or_else(PoisonError::into_inner);
+    last.take_if(|(rate, _)| *rate != sample_rate);
+    last.get_or_insert_with(|| (sample_rate, Arc::new(LoudnessMeter::new(sample_rate)))).1.clone()
 }
 
 pub(super) fn energy(samples: &[f32]) -> f64 {
