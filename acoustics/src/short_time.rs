@@ -6,8 +6,9 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+use realfft::{ComplexToReal, RealToComplex};
 use rustfft::num_complex::Complex32;
+use vep_samples::fourier::{self, RealPlans};
 use vep_samples::{Result, limits};
 
 const MIN_WINDOW_FRAMES: usize = 16;
@@ -29,8 +30,8 @@ impl ShortTime {
     /// With a window of an even `size`.
     pub fn with_window(size: usize, sample_rate: f64) -> Self {
         let window = (0..size).map(|frame| (PI * frame as f64 / size as f64).sin() as f32).collect();
-        let mut planner = RealFftPlanner::new();
-        Self { window, forward: planner.plan_fft_forward(size), inverse: planner.plan_fft_inverse(size), sample_rate }
+        let RealPlans { forward, inverse } = fourier::real(size);
+        Self { window, forward, inverse, sample_rate }
     }
 
     pub fn hop_frames(&self) -> usize {

@@ -1,7 +1,8 @@
 //! Test signals, and the double-precision reference that output is held against.
 
-use rustfft::FftPlannerScalar;
+use rustfft::algorithm::Radix4;
 use rustfft::num_complex::Complex64;
+use rustfft::{Fft, FftDirection};
 
 /// White noise between −1 and 1, the same for the same seed.
 pub fn noise(seed: u64, frames: usize) -> Vec<f32> {
@@ -54,15 +55,15 @@ pub fn convolve(input: &[f32], response: &[f32]) -> Vec<f64> {
     }
     let frames = input.len() + response.len() - 1;
     let size = frames.next_power_of_two();
-    let mut planner = FftPlannerScalar::new();
+    let forward = Radix4::new(size, FftDirection::Forward);
     let [mut product, other] = [input, response].map(|signal| {
         let mut bins: Vec<_> = signal.iter().map(|&sample| Complex64::from(f64::from(sample))).collect();
         bins.resize(size, Complex64::ZERO);
-        planner.plan_fft_forward(size).process(&mut bins);
+        forward.process(&mut bins);
         bins
     });
     product.iter_mut().zip(other).for_each(|(bin, factor)| *bin *= factor);
-    planner.plan_fft_inverse(size).process(&mut product);
+    Radix4::new(size, FftDirection::Inverse).process(&mut product);
     product[..frames].iter().map(|value| value.re / size as f64).collect()
 }
 
@@ -98,7 +99,7 @@ pub fn assert_close(actual: &[f32], expected: &[f64], limit_db: f64) {
 /// The largest difference in level between two responses at 48 kHz, over the third-octaves from 50 Hz to 16 kHz.
 pub fn third_octave_error_db(actual: &[f32], expected: &[f32]) -> f64 {
     let size = (2 * actual.len().max(expected.len())).max(1 << 16).next_power_of_two();
-    let fft = FftPlannerScalar::new().plan_fft_forward(size);
+    let fft = Radix4::new(size, FftDirection::Forward);
     let [actual, expected] = [actual, expected].map(|signal| {
         let mut bins: Vec<_> = widen(signal).into_iter().map(Complex64::from).collect();
         bins.resize(size, Complex64::ZERO);

@@ -3,6 +3,7 @@
 pub mod edit;
 mod error;
 mod findings;
+pub mod fourier;
 pub mod limits;
 mod resample;
 mod response;

@@ -1,10 +1,10 @@
 //! The gain of a response at each frequency.
 
+use rustfft::Fft;
 use rustfft::num_complex::Complex32;
-use rustfft::{Fft, FftPlanner};
 use std::sync::Arc;
 
-use crate::{Result, limits};
+use crate::{Result, fourier, limits};
 
 /// Where a [`frequency_response`] begins.
 const LOWEST_HERTZ: f64 = 20.0;
@@ -25,7 +25,7 @@ impl Transform {
         let spectrum = limits::zeroed(size)?;
         // The planner cannot fail gracefully, so first see that its tables will fit.
         drop(limits::with_capacity::<Complex32>(2 * size)?);
-        let fft = FftPlanner::new().plan_fft_forward(size);
+        let fft = fourier::forward(size);
         Ok(Self { scratch: limits::zeroed(fft.get_inplace_scratch_len())?, fft, spectrum })
     }
 

@@ -7,8 +7,9 @@
 use std::f32::consts::PI;
 use std::sync::{Arc, OnceLock};
 
+use rustfft::Fft;
 use rustfft::num_complex::Complex32;
-use rustfft::{Fft, FftPlanner};
+use vep_samples::fourier;
 
 /// The direct sound at a shadowed ear can be this much weaker than a reflection.
 const THRESHOLD_OF_PEAK: f32 = 0.2;
@@ -79,7 +80,7 @@ fn transform(doublings: usize) -> &'static Transform {
     TRANSFORMS[doublings].get_or_init(|| {
         let frames = TRANSFORM_STEPS << doublings;
         let gain = |frame| 0.5 + 0.5 * (PI * (2.0 * frame as f32 / frames as f32 - 1.0).max(0.0)).cos();
-        (FftPlanner::new().plan_fft_forward(frames), (0..frames).map(gain).collect())
+        (fourier::forward(frames), (0..frames).map(gain).collect())
     })
 }
 

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use realfft::num_complex::Complex64;
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+use realfft::{ComplexToReal, RealToComplex};
+use vep_samples::fourier::{self, RealPlans};
 use vep_samples::{Error, Result, limits, refuse};
 
 /// The longest response that can be inverted or given minimum phase: 87 s at 48 kHz.
@@ -27,8 +28,8 @@ impl Transform {
         let size = least_size.next_power_of_two();
         // The planner cannot fail gracefully, so first see that its tables will fit.
         drop(limits::with_capacity::<Complex64>(4 * size)?);
-        let mut planner = RealFftPlanner::new();
-        Ok(Self { forward: planner.plan_fft_forward(size), backward: planner.plan_fft_inverse(size) })
+        let RealPlans { forward, inverse } = fourier::real_f64(size);
+        Ok(Self { forward, backward: inverse })
     }
 
     pub fn size(&self) -> usize {

@@ -1,13 +1,12 @@
 //! Finds how far the recorder's clock ran from the player's, by the distance between two copies of one sound.
 
-use rustfft::FftPlanner;
 use rustfft::num_complex::Complex32;
 
 use super::excitation::Excitation;
 use super::inverse::Inverse;
 use super::stretches::{energy, excerpt, frames_in, loudest};
 use super::turn::Turn;
-use vep_samples::{Findings, Result, limits};
+use vep_samples::{Findings, Result, fourier, limits};
 
 /// Crystals differ by a tenth of this.
 pub(super) const MAX_PPM: f64 = 1000.0;
@@ -105,19 +104,19 @@ fn compare(earlier: &[f32], later: &[f32], max_shift_frames: usize) -> Result<Ma
     let fine_size = OVERSAMPLING * size;
     // The planner cannot fail gracefully, so first see that its tables will fit.
     drop(limits::with_capacity::<Complex32>(3 * fine_size)?);
-    let mut planner = FftPlanner::new();
+    let forward = fourier::forward(size);
     let energies = [earlier, later].map(energy);
-    let mut spectrum = |samples: &[f32], energy: f64| -> Result<_> {
+    let spectrum = |samples: &[f32], energy: f64| -> Result<_> {
         let mut bins = limits::zeroed::<Complex32>(size)?;
         let scale = energy.sqrt().max(f64::MIN_POSITIVE);
         bins.iter_mut().zip(samples).for_each(|(bin, &sample)| bin.re = (f64::from(sample) / scale) as f32);
-        planner.plan_fft_forward(size).process(&mut bins);
+        forward.process(&mut bins);
         Ok(bins)
     };
     let (a, b) = (spectrum(earlier, energies[0])?, spectrum(later, energies[1])?);
     let mut fine = limits::zeroed::<Complex32>(fine_size)?;
     (1..size / 2).for_each(|bin| fine[bin] = a[bin].conj() * b[bin] * (2.0 / size as f32));
-    planner.plan_fft_inverse(fine_size).process(&mut fine);
+    fourier::inverse(fine_size).process(&mut fine);
 
     let at = |point: i64| f64::from(fine[point.rem_euclid(fine_size as i64) as usize].re);
     let limit = (OVERSAMPLING * max_shift_frames) as i64;

@@ -2,12 +2,11 @@
 
 use std::ops::Range;
 
-use rustfft::FftPlanner;
 use rustfft::num_complex::Complex32;
 
 use super::stretches::cut;
 use crate::analysis::{MAX_RANGE_DB, decibels};
-use vep_samples::{Response, Result, limits, pad_to_longest};
+use vep_samples::{Response, Result, fourier, limits, pad_to_longest};
 
 /// The highest harmonic of the distortion that is looked for.
 pub const MAX_HARMONIC: usize = 5;
@@ -63,7 +62,7 @@ pub(super) fn join(speakers: Vec<Vec<Harmonic>>) -> Result<Vec<Harmonic>> {
 /// Where the sweep fades out its harmonics go on, and the inverse amplifies them. That must not count.
 fn energy_in_band(lags: &[Vec<f32>], range: Range<usize>, band: &Range<f64>) -> Result<f64> {
     let size = range.len().next_power_of_two();
-    let fft = FftPlanner::new().plan_fft_forward(size);
+    let fft = fourier::forward(size);
     let (mut bins, mut scratch) = (limits::zeroed(size)?, limits::zeroed(fft.get_inplace_scratch_len())?);
     let inside = (band.start * size as f64) as usize..=(band.end * size as f64) as usize;
     let energy = |channel: &Vec<f32>| {

@@ -3,13 +3,13 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use rustfft::Fft;
 use rustfft::num_complex::Complex32;
-use rustfft::{Fft, FftPlanner};
 
 use super::cut_off;
 use super::noise::Noise;
 use super::turn::Turn;
-use vep_samples::{Result, limits};
+use vep_samples::{Result, fourier, limits};
 
 /// The cut-off's phase ignores depths beyond this, which would only turn the phase further inside the band.
 const DEEPEST_GAIN: f32 = 0.03;
@@ -32,7 +32,7 @@ impl Inverse {
         let size = smooth_size(recording.len() + sweep.len() * 3 / 2);
         // The planner cannot fail gracefully, so first see that its tables will fit.
         drop(limits::with_capacity::<Complex32>(5 * size)?);
-        let fft = FftPlanner::new().plan_fft_forward(size);
+        let fft = fourier::forward(size);
         let scratch = limits::zeroed(fft.get_inplace_scratch_len())?;
         let (spectrum, work) = (limits::zeroed(size)?, limits::zeroed(size)?);
         let mut inverse = Self { fft, spectrum, work, scratch, sweep_frames: sweep.len(), band: 0.0..0.5 };

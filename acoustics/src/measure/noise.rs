@@ -2,8 +2,8 @@
 
 use std::f32::consts::PI;
 
-use rustfft::FftPlanner;
 use rustfft::num_complex::Complex32;
+use vep_samples::fourier;
 
 use super::stretches::energy;
 
@@ -18,7 +18,7 @@ pub(super) struct Noise(Vec<f32>);
 impl Noise {
     /// A sweep passes each frequency only briefly, so the recording needs no silence for this.
     pub fn new(recording: &[f32], sweep: &[f32]) -> Self {
-        let fft = FftPlanner::new().plan_fft_forward(BLOCK_FRAMES);
+        let fft = fourier::forward(BLOCK_FRAMES);
         let window =
             Vec::from_iter((0..BLOCK_FRAMES).map(|frame| (PI * frame as f32 / BLOCK_FRAMES as f32).sin().powi(2)));
         let blocks = recording.chunks_exact(BLOCK_FRAMES).filter(|block| block.iter().any(|&sample| sample != 0.0));

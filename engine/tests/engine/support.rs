@@ -1,5 +1,6 @@
-use rustfft::FftPlanner;
+use rustfft::algorithm::Radix4;
 use rustfft::num_complex::Complex64;
+use rustfft::{Fft, FftDirection};
 use vep_engine::memory::Shared;
 use vep_engine::{Block, Exchange, Fade, FlushToZero, Grid, Kernel, Pace, Player, Setup, Source, Taps};
 
@@ -21,15 +22,15 @@ pub fn deltas(frames: usize, taps: &[usize]) -> Vec<f32> {
 /// As long as the input.
 pub fn convolve(input: &[f32], taps: &[f32]) -> Vec<f64> {
     let size = (input.len() + taps.len()).next_power_of_two();
-    let mut planner = FftPlanner::new();
-    let mut spectrum = |samples: &[f32]| {
+    let forward = Radix4::new(size, FftDirection::Forward);
+    let spectrum = |samples: &[f32]| {
         let mut values: Vec<Complex64> = samples.iter().map(|&sample| f64::from(sample).into()).collect();
         values.resize(size, Complex64::ZERO);
-        planner.plan_fft_forward(size).process(&mut values);
+        forward.process(&mut values);
         values
     };
     let mut product: Vec<Complex64> = spectrum(input).iter().zip(spectrum(taps)).map(|(a, b)| a * b).collect();
-    planner.plan_fft_inverse(size).process(&mut product);
+    Radix4::new(size, FftDirection::Inverse).process(&mut product);
     product[..input.len()].iter().map(|value| value.re / size as f64).collect()
 }
 

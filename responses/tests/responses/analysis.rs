@@ -190,7 +190,7 @@ const NOISY_OCTAVES: [(&str, u32); 2] =
 /// The power in an octave over each tenth of a second, from its spectrum: nothing is shared with the analysis.
 fn envelope(samples: &[f32], sample_rate: f64, centre_hertz: u32) -> Vec<f64> {
     let frames = (sample_rate / 10.0) as usize;
-    let fft = rustfft::FftPlannerScalar::new().plan_fft_forward(2 * frames);
+    let fft = vep_samples::fourier::forward_f64(2 * frames);
     let power = |start: usize| {
         let window = |n: usize| (PI * n as f64 / (2 * frames) as f64).sin();
         let mut bins: Vec<_> =

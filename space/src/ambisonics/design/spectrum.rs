@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
+use rustfft::Fft;
 use rustfft::num_complex::Complex64;
-use rustfft::{Fft, FftPlanner};
+use vep_samples::fourier;
 
 pub(super) struct Transform(Arc<dyn Fft<f64>>);
 
 impl Transform {
     /// Of at least this many frames.
     pub fn new(frames: usize) -> Self {
-        Self(FftPlanner::new().plan_fft_forward(frames.next_power_of_two()))
+        Self(fourier::forward_f64(frames.next_power_of_two()))
     }
 
     pub fn frames(&self) -> usize {
