@@ -25,7 +25,7 @@ use vep_harness::{Server, plugin};
 enum Task {
     /// Render a phrase through a hall with the real sclang and scsynth. Needs no sound card.
     Demo(demo::Arguments),
-    /// Run every test on scsynth and on supernova, or test the archive for another system.
+    /// Run every test on scsynth and some on supernova, or test the archive for another system.
     Test(test::Arguments),
     /// Run the tests of the memory pool under AddressSanitizer.
     Sanitize,

@@ -9,10 +9,16 @@ use std::path::PathBuf;
 use std::process::Command;
 use vep_harness::{Server, plugin};
 
+/// What a plain run repeats on supernova, which spins for most of a second whenever it starts.
+const ALSO_ON_SUPERNOVA: [&str; 3] = ["audio_path::convolution::", "commands::", "soak::"];
+
 #[derive(clap::Args)]
 pub struct Arguments {
     /// Run only the tests whose names contain one of these.
     filters: Vec<String>,
+    /// Run all the server tests on supernova, and nothing else.
+    #[arg(long, conflicts_with_all = ["target", "archive"])]
+    supernova: bool,
     /// Test this system's archive, under emulation where that is possible. Needs Debian 12.
     #[arg(long)]
     target: Option<Target>,
@@ -40,13 +46,19 @@ fn everything(arguments: &Arguments) -> Result<()> {
         plugin::stage(server)?;
     }
     shell::run(workspace("build").args(["--bin", "vep", "--test", "harness"]))?;
-    shell::run(&mut tests(Server::Scsynth, &[], arguments))?;
-    shell::run(&mut tests(Server::Supernova, &["--test", "server"], arguments))
+    let mut filters = Vec::from_iter(arguments.filters.iter().map(String::as_str));
+    if !arguments.supernova {
+        shell::run(&mut tests(Server::Scsynth, &[], &filters))?;
+        if filters.is_empty() {
+            filters.extend(ALSO_ON_SUPERNOVA);
+        }
+    }
+    shell::run(&mut tests(Server::Supernova, &["--test", "server"], &filters))
 }
 
-fn tests(server: Server, targets: &[&str], arguments: &Arguments) -> Command {
+fn tests(server: Server, targets: &[&str], filters: &[&str]) -> Command {
     let mut command = workspace("test");
-    command.arg("--no-fail-fast").args(targets).arg("--").args(&arguments.filters);
+    command.arg("--no-fail-fast").args(targets).arg("--").args(filters);
     if vep_harness::has_corpus() {
         // All ignored tests but the slow ones wait for the corpus.
         command.args(["--include-ignored", "--skip", "slow_"]);
@@ -61,6 +73,11 @@ fn tests(server: Server, targets: &[&str], arguments: &Arguments) -> Command {
 
 fn workspace(subcommand: &str) -> Command {
     let mut command = plugin::cargo();
-    command.args([subcommand, "--release", "--workspace"]);
+    // The benchmark has no tests, and its peers would change the features of the plugin's dependencies.
+    command.args([subcommand, "--release", "--workspace", "--exclude", "vep-bench"]);
+    if subcommand == "test" {
+        // This reaches only the server tests, which mostly wait. The plugin that they load is staged by now.
+        command.args(["--config", "profile.release.package.vep-plugin.opt-level=0"]);
+    }
     command
 }
