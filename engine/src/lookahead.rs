@@ -12,10 +12,8 @@ use std::sync::OnceLock;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
-/// Lines to fetch before a loop of the base, which is as many as a CPU has under way without waiting.
-pub(crate) const BASE_DOSE: usize = 32;
-/// Lines to fetch before a step of a job. Its data must come from main memory, so the wait for them is not lost.
-pub(crate) const STEP_DOSE: usize = 96;
+/// Lines to fetch before a loop, which is as many as a CPU has under way without waiting.
+pub(crate) const DOSE: usize = 32;
 /// Fewer convolvers than this keep their data in the cache.
 pub(crate) const CROWD: usize = 8;
 

@@ -128,6 +128,7 @@ impl Schedule {
                     &mut sum[fft.row(row)],
                     &terms,
                     if first_term == 0 { Start::Zero } else { Start::Sum },
+                    &[],
                 );
                 terms.len() as Nanos * cost::multiply_add(fft.size(), bins)
             }

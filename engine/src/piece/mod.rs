@@ -6,6 +6,7 @@
 mod carry;
 mod material;
 mod render;
+mod strip;
 mod transform;
 
 pub(crate) use carry::{CARRY_SLOTS, Carry, half_in_turn};

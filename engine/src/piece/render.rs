@@ -2,41 +2,29 @@
 
 use super::carry::{self, CARRY_SLOTS, Carry};
 use super::material::{Material, Share, TailLayer};
+use super::strip::{Batch, Place, Strip, Strips};
 use crate::cost::{self, Nanos};
 use crate::fft::Fft;
-use crate::vector::{GROUP_BINS, Group, SILENT_ROW, Start, Term};
-use arrayvec::ArrayVec;
-use std::ops::Range;
+use crate::vector::{GROUP_BINS, Group, Start};
 use vep_memory::{Buffer, OutOfMemory, Shared};
-
-/// A step multiplies so many bins. That must be short against a block of a single cell, and a matrix can take twice as many.
-const BINS_PER_STEP: usize = 1536;
-/// As many streams as a CPU's prefetcher follows.
-const MAX_TERMS_PER_STEP: usize = 12;
 
 /// The next step for the layer in hand. A row is transformed while its sum is still in the cache.
 #[derive(Clone, Copy)]
 enum Step {
     BeginLayer,
-    Multiply(Place),
+    /// While it is `fresh`, the strip's sum holds nothing yet.
+    Multiply {
+        place: Place,
+        fresh: bool,
+    },
     InverseRow(usize),
     InverseColumns(usize),
     Emit(usize),
 }
 
-/// Where the multiply-add of a strip stands. A strip is a row, or half of the only one.
-#[derive(Clone, Copy)]
-struct Place {
-    first_group: usize,
-    cell: usize,
-    /// Terms of that cell that are done.
-    done: usize,
-    fresh: bool,
-}
-
-impl Place {
-    const fn at(first_group: usize) -> Self {
-        Self { first_group, cell: 0, done: 0, fresh: true }
+impl Step {
+    fn begin_strip(first_group: usize) -> Self {
+        Self::Multiply { place: Place::at(first_group), fresh: true }
     }
 }
 
@@ -116,11 +104,11 @@ impl Render {
         let columns_or_emit = |step| if step < fft.column_steps() { Step::InverseColumns(step) } else { Step::Emit(0) };
         match self.next {
             Step::BeginLayer => self.begin_layer(),
-            Step::Multiply(place) => self.multiply(place),
+            Step::Multiply { place, fresh } => self.multiply(place, fresh),
             Step::InverseRow(row) => {
                 fft.inverse_row(&mut self.sum, row);
                 let is_last = row + 1 == fft.rows();
-                self.next = if is_last { columns_or_emit(0) } else { Step::Multiply(Place::at(fft.row(row).end)) };
+                self.next = if is_last { columns_or_emit(0) } else { Step::begin_strip(fft.row(row).end) };
                 cost::row(fft.row_bins())
             }
             Step::InverseColumns(step) => {
@@ -147,69 +135,41 @@ impl Render {
         if let Some(slot) = layer.carry_out {
             self.is_early_filled[slot] = true;
         }
-        self.multiply(Place::at(0))
+        self.multiply(Place::at(0), true)
     }
 
-    fn multiply(&mut self, place: Place) -> Nanos {
-        let (fft, material, layer) = (&self.fft, &*self.material, &self.material.layers[self.layer]);
-        let Share { part, routing, .. } = material.share_of(layer);
-        let Place { first_group, mut cell, mut done, mut fresh } = place;
-        let (cells, groups) = (routing.cells(self.output), strip(fft, layer, first_group));
-        let has_turn = carry::half_in_turn(fft, self.period).contains(&first_group);
-        let early_slot = layer.carry_out.filter(|_| has_turn);
-        let carried = match (&self.carry, layer.carry_in) {
-            (Some(carry), Some(slot)) if !has_turn => carry.sums_for(fft, slot, &groups),
-            _ => None,
-        };
-        let Range { start, end } = layer.partitions;
-        let partitions = if carried.is_some() { start..start.max(1) } else { start..end };
-
-        let window = |age, input| Some(&material.window(age, input)?[groups.clone()]);
-        let silence = &SILENT_ROW[..groups.len()];
-        let most_terms =
-            ((BINS_PER_STEP / GROUP_BINS * cells.len().clamp(1, 2)) >> groups.len().ilog2()).min(MAX_TERMS_PER_STEP);
-        let mut terms = ArrayVec::<Term, MAX_TERMS_PER_STEP>::new();
-        let mut next_windows = ArrayVec::<_, MAX_TERMS_PER_STEP>::new();
-        let mut visited = 0;
-        while cell < cells.len() && visited < most_terms {
-            let (input, channel) = cells.get(cell);
-            let places = part.places(channel, &partitions);
-            let count = (places.len() - done).min(most_terms - visited);
-            for place in places.start + done..places.start + done + count {
-                let Some((age, spectrum)) = part.get(channel, place) else { continue };
-                let next = if early_slot.is_some() && age > 0 { window(age - 1, input) } else { None };
-                if let Some(now) = window(age, input).or(next.and(Some(silence))) {
-                    terms.push((now, &spectrum[groups.clone()]));
-                    next_windows.push(next.unwrap_or(silence));
-                }
-            }
-            visited += count;
-            (cell, done) = if done + count == places.len() { (cell + 1, 0) } else { (cell, done + count) };
+    fn multiply(&mut self, place: Place, mut fresh: bool) -> Nanos {
+        let (fft, material, carry) = (&self.fft, &*self.material, self.carry.as_ref());
+        let layer = &material.layers[self.layer];
+        let strips = Strips { fft, material, layer, carry, output: self.output, period: self.period };
+        let Strip { groups, early_slot, carried } = strips.at(place.first_group);
+        let (mut batch, mut coming) = (Batch::default(), Batch::default());
+        let rest = strips.gather(place, &mut batch);
+        if strips.are_far_away() && (rest.is_some() || groups.end < fft.groups()) {
+            strips.gather(rest.unwrap_or(Place::at(groups.end)), &mut coming);
         }
 
         // With no terms at all, the last step still has to set the sums.
-        if !terms.is_empty() || (fresh && cell == cells.len()) {
+        if !batch.terms.is_empty() || (fresh && rest.is_none()) {
             let sum = &mut self.sum[groups.clone()];
             if let Some((slot, early_sums)) = early_slot.zip(self.early_sums.as_deref_mut()) {
                 let sums = [sum, &mut early_sums[carry::place(fft, slot, &groups)]];
-                fft.isa().multiply_add_twice(sums, &terms, &next_windows, fresh);
+                fft.isa().multiply_add_twice(sums, &batch.terms, &batch.next_windows, fresh, &coming.terms);
             } else {
                 let start = if fresh { carried.map_or(Start::Zero, Start::From) } else { Start::Sum };
-                fft.isa().multiply_add(sum, &terms, start);
+                fft.isa().multiply_add(sum, &batch.terms, start, &coming.terms);
             }
             fresh = false;
         }
 
-        let row = (first_group * GROUP_BINS) >> fft.row_bins().ilog2();
-        self.next = if cell < cells.len() {
-            Step::Multiply(Place { first_group, cell, done, fresh })
-        } else if groups.end < fft.row(row).end {
-            Step::Multiply(Place::at(groups.end))
-        } else {
-            Step::InverseRow(row)
+        let row = (groups.start * GROUP_BINS) >> fft.row_bins().ilog2();
+        self.next = match rest {
+            Some(place) => Step::Multiply { place, fresh },
+            None if groups.end < fft.row(row).end => Step::begin_strip(groups.end),
+            None => Step::InverseRow(row),
         };
         let term_cost = if early_slot.is_some() { cost::DOUBLE_TERM } else { 1.0 };
-        visited as Nanos * term_cost * cost::multiply_add(fft.size(), groups.len() * GROUP_BINS)
+        batch.visited as Nanos * term_cost * cost::multiply_add(fft.size(), groups.len() * GROUP_BINS)
     }
 
     fn emit(&mut self, row: usize) -> Nanos {
@@ -224,11 +184,4 @@ impl Render {
         }
         cost::copy(bins)
     }
-}
-
-/// The groups that are multiplied together. They must lie in one half if the halves take turns.
-#[inline]
-fn strip(fft: &Fft, layer: &TailLayer, first_group: usize) -> Range<usize> {
-    let takes_turns = layer.carry_in.is_some() || layer.carry_out.is_some();
-    first_group..first_group + fft.row(0).len().min(fft.groups() >> usize::from(takes_turns))
 }

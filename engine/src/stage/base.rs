@@ -2,7 +2,7 @@
 
 use super::{Context, Mix};
 use crate::fft::Fft;
-use crate::lookahead::{BASE_DOSE, Lookahead};
+use crate::lookahead::{DOSE, Lookahead};
 use crate::part::BasePart;
 use crate::playlist::{Layer, Wired};
 use crate::tape::{Tape, Time};
@@ -37,7 +37,7 @@ impl Base {
         // Behind a direct form the base's taps begin a quantum in, and need only past input.
         let window_end = context.now + (self.fft.size() - grid.direct_frames()) as Time;
         let needed = playlist.sources().iter().map(|wired| wired.base_span.partitions).max().unwrap_or(0);
-        ahead.fetch(BASE_DOSE);
+        ahead.fetch(DOSE);
         self.update_rings(context.tapes, window_end, needed)?;
         let oldest_frame = window_end - ((self.depth + 1) * self.fft.size()) as Time;
         playlist.for_each_layer(
@@ -52,15 +52,15 @@ impl Base {
                     if layer.wired.routing.is_full_matrix() && !part.has_gaps() && groups > 1 { 2 } else { 1 };
                 for first in (0..distinct).step_by(abreast) {
                     let outputs = first..distinct.min(first + abreast);
-                    ahead.fetch(outputs.len() * BASE_DOSE);
+                    ahead.fetch(outputs.len() * DOSE);
                     if !self.multiply(&layer, part, &outputs, context.tapes, oldest_frame) {
                         continue;
                     }
                     for output in outputs {
                         let sum = &mut self.sums[(output - first) * groups..][..groups];
-                        ahead.fetch(BASE_DOSE);
+                        ahead.fetch(DOSE);
                         self.fft.inverse(sum);
-                        ahead.fetch(BASE_DOSE);
+                        ahead.fetch(DOSE);
                         for receiver in context.receivers(output, distinct) {
                             self.fft.isa().add_ramped(mix.output(receiver), sum, &layer.ramp, false);
                         }
@@ -122,8 +122,10 @@ impl Base {
         let mut second_spectra = ArrayVec::<&[Group], TERMS_PER_PASS>::new();
         let mut fresh = true;
         let mut add = |terms: &[Term], second_spectra: &[&[Group]]| match (is_pair, std::mem::take(&mut fresh)) {
-            (true, fresh) => fft.isa().multiply_add_twice([&mut *sum, &mut *second_sum], terms, second_spectra, fresh),
-            (false, fresh) => fft.isa().multiply_add(sum, terms, if fresh { Start::Zero } else { Start::Sum }),
+            (true, fresh) => {
+                fft.isa().multiply_add_twice([&mut *sum, &mut *second_sum], terms, second_spectra, fresh, &[])
+            }
+            (false, fresh) => fft.isa().multiply_add(sum, terms, if fresh { Start::Zero } else { Start::Sum }, &[]),
         };
         for (input, channel) in layer.wired.routing.cells(outputs.start).iter() {
             if tapes.get(input).is_none_or(|tape| tape.sound_end() <= oldest_frame) {

@@ -7,7 +7,7 @@
 use super::Context;
 use super::tail_state::{TailState, Task};
 use crate::cost::{self, Nanos};
-use crate::lookahead::{CROWD, Lookahead, STEP_DOSE};
+use crate::lookahead::{CROWD, DOSE, Lookahead};
 use crate::piece::Piece;
 use crate::workers::{Ticket, Workers};
 use std::ops::Range;
@@ -109,8 +109,8 @@ impl Job {
         let mut ahead = if is_in_crowd { state.lookahead(context.tapes) } else { Lookahead::default() };
         ahead.skip(self.lines_fetched);
         while (*credit > 0.0 || must_finish) && (!self.own.is_empty() || self.fetch(state, context)?) {
-            ahead.fetch(STEP_DOSE);
-            self.lines_fetched += STEP_DOSE;
+            ahead.fetch(DOSE);
+            self.lines_fetched += DOSE;
             *credit -= self.step_own(state)?;
         }
         *credit = credit.min(0.0);

@@ -10,7 +10,7 @@ mod tail_state;
 pub(crate) use context::{Context, Mix};
 
 use crate::grid::Grid;
-use crate::lookahead::{BASE_DOSE, Lookahead};
+use crate::lookahead::{DOSE, Lookahead};
 use crate::tape::Time;
 use base::Base;
 use direct::play_direct;
@@ -49,7 +49,7 @@ impl Stages {
             self.base.play(context, mix, lookahead)?;
             let mut credit = 0.0;
             self.tails.iter_mut().try_for_each(|tail| {
-                lookahead.fetch(BASE_DOSE);
+                lookahead.fetch(DOSE);
                 tail.play(context, mix, &mut credit)
             })
         };

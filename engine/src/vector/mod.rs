@@ -57,17 +57,24 @@ impl Isa {
         self.0.name
     }
 
-    /// Leaves `start` plus the products in `sum`.
-    pub(crate) fn multiply_add(self, sum: &mut [Group], terms: &[Term], start: Start) {
+    /// Leaves `start` plus the products in `sum`, and meanwhile fetches the `coming` terms into the cache.
+    pub(crate) fn multiply_add(self, sum: &mut [Group], terms: &[Term], start: Start, coming: &[Term]) {
         // SAFETY: an `Isa` exists only for features that the CPU has.
-        unsafe { (self.0.multiply_add)(sum, terms, start) }
+        unsafe { (self.0.multiply_add)(sum, terms, start, coming) }
     }
 
     /// Adds the products to the first sum, or replaces it by them if it is `fresh`. The second gets the same with `others`
     /// as each term's first factor.
-    pub(crate) fn multiply_add_twice(self, sums: [&mut [Group]; 2], terms: &[Term], others: &[&[Group]], fresh: bool) {
+    pub(crate) fn multiply_add_twice(
+        self,
+        sums: [&mut [Group]; 2],
+        terms: &[Term],
+        others: &[&[Group]],
+        fresh: bool,
+        coming: &[Term],
+    ) {
         // SAFETY: an `Isa` exists only for features that the CPU has.
-        unsafe { (self.0.multiply_add_twice)(sums, terms, others, fresh) }
+        unsafe { (self.0.multiply_add_twice)(sums, terms, others, fresh, coming) }
     }
 
     pub(crate) fn forward_row(self, row: &mut [Group], twiddles: &RowTwiddles) {
@@ -159,6 +166,9 @@ impl std::fmt::Debug for Isa {
 /// # Panics
 /// If `input` is shorter than `output.len() + taps.len() - 1`.
 pub fn fir(output: &mut [f32], input: &[f32], taps: &[f32]) {
+    // In a crowd the input is far away, and all its lines can then travel together.
+    let bytes = size_of::<f32>() * input.len().min(output.len() + taps.len()) + LINE_BYTES;
+    (0..bytes).step_by(LINE_BYTES).for_each(|byte| prefetch(input.as_ptr().addr() + byte));
     Isa::best().fir(output, input, taps);
 }
 

@@ -5,11 +5,11 @@
 
 use super::complex::{Complex, GROUP_FLOATS, place};
 use super::lanes::Lanes;
-use super::{GROUP_BINS, Group, Start, Term};
+use super::{GROUP_BINS, Group, LINE_BYTES, Start, Term, prefetch};
 use num_complex::Complex32;
 
 #[inline(always)]
-pub(super) unsafe fn multiply_add<V: Lanes>(sum: &mut [Group], terms: &[Term], start: Start) {
+pub(super) unsafe fn multiply_add<V: Lanes>(sum: &mut [Group], terms: &[Term], start: Start, coming: &[Term]) {
     assert!(sum.len().is_power_of_two());
     for (a, b) in terms {
         assert!(a.len() == b.len() && a.len() & (sum.len() - 1) == 0);
@@ -19,16 +19,21 @@ pub(super) unsafe fn multiply_add<V: Lanes>(sum: &mut [Group], terms: &[Term], s
     unsafe {
         // Eight accumulators hide the latency of the multiply-add.
         if sum.len() * GROUP_BINS >= 4 * V::COUNT {
-            multiply_add_tiles::<V, 4>(sum, terms, start);
+            multiply_add_tiles::<V, 4>(sum, terms, start, coming);
         } else {
-            multiply_add_tiles::<V, 1>(sum, terms, start);
+            multiply_add_tiles::<V, 1>(sum, terms, start, coming);
         }
     }
 }
 
 /// Keeps `VECTORS` sums in registers while it visits every term.
 #[inline(always)]
-unsafe fn multiply_add_tiles<V: Lanes, const VECTORS: usize>(sum: &mut [Group], terms: &[Term], start: Start) {
+unsafe fn multiply_add_tiles<V: Lanes, const VECTORS: usize>(
+    sum: &mut [Group],
+    terms: &[Term],
+    start: Start,
+    coming: &[Term],
+) {
     let (bins, floats) = (sum.len() * GROUP_BINS, sum.len() * GROUP_FLOATS);
     let sum = sum.as_mut_ptr().cast::<f32>();
     let before = match start {
@@ -38,6 +43,7 @@ unsafe fn multiply_add_tiles<V: Lanes, const VECTORS: usize>(sum: &mut [Group], 
     };
     let mut bin = 0;
     while bin < bins {
+        fetch(coming, bin, VECTORS * V::COUNT);
         // SAFETY: the tile lies inside the sum, and each term is a whole number of sums long.
         unsafe {
             let sum = sum.add(place(bin));
@@ -71,6 +77,7 @@ pub(super) unsafe fn multiply_add_twice<V: Lanes>(
     terms: &[Term],
     others: &[&[Group]],
     fresh: bool,
+    coming: &[Term],
 ) {
     const VECTORS: usize = 2;
     let groups = sums[0].len();
@@ -80,6 +87,7 @@ pub(super) unsafe fn multiply_add_twice<V: Lanes>(
     }
     let sums = sums.map(|sum| sum.as_mut_ptr().cast::<f32>());
     for bin in (0..groups * GROUP_BINS).step_by(VECTORS * V::COUNT) {
+        fetch(coming, bin, VECTORS * V::COUNT);
         let offset = |index: usize| place(bin) + place(index * V::COUNT);
         // SAFETY: the tile divides the sums, and each term is a whole number of sums long.
         unsafe {
@@ -103,6 +111,18 @@ pub(super) unsafe fn multiply_add_twice<V: Lanes>(
                     if fresh { *vector } else { vector.plus(Complex::load(sum)) }.store(sum);
                 }
             }
+        }
+    }
+}
+
+/// Asks for these bins of the terms that come next. A CPU that finds out by itself waits half as long again.
+#[inline(always)]
+fn fetch(coming: &[Term], bin: usize, bins: usize) {
+    const BIN_BYTES: usize = size_of::<Group>() / GROUP_BINS;
+    for (a, b) in coming {
+        for byte in (0..bins * BIN_BYTES).step_by(LINE_BYTES) {
+            prefetch(a.as_ptr().addr() + bin * BIN_BYTES + byte);
+            prefetch(b.as_ptr().addr() + bin * BIN_BYTES + byte);
         }
     }
 }

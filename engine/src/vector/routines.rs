@@ -4,13 +4,13 @@ use std::cell::Cell;
 
 use super::group::{Butterflies, Group, RowTwiddles, Start, Term};
 
-type DoubleMultiplyAdd = unsafe fn([&mut [Group]; 2], &[Term], &[&[Group]], bool);
+type DoubleMultiplyAdd = unsafe fn([&mut [Group]; 2], &[Term], &[&[Group]], bool, &[Term]);
 type Spread = unsafe fn(&[Cell<f32>], &[&[Cell<f32>]], &[f32], &[f32]);
 type Mix = unsafe fn(&mut [f32], &[&[f32]], &[f32], &[f32]);
 
 pub(super) struct Routines {
     pub(super) name: &'static str,
-    pub(super) multiply_add: unsafe fn(&mut [Group], &[Term], Start),
+    pub(super) multiply_add: unsafe fn(&mut [Group], &[Term], Start, &[Term]),
     pub(super) multiply_add_twice: DoubleMultiplyAdd,
     pub(super) forward_row: unsafe fn(&mut [Group], &RowTwiddles),
     pub(super) inverse_row: unsafe fn(&mut [Group], &RowTwiddles),
@@ -35,8 +35,8 @@ macro_rules! routines {
         type V = $lanes;
         type G = [V; GROUP_BINS / <V as $crate::vector::lanes::Lanes>::COUNT];
         $crate::vector::routines::routines! { @each $name, [$($features)?],
-            multiply_add(sum: &mut [Group], terms: &[Term], start: Start) = products::multiply_add::<V>;
-            multiply_add_twice(sums: [&mut [Group]; 2], terms: &[Term], others: &[&[Group]], fresh: bool) =
+            multiply_add(sum: &mut [Group], terms: &[Term], start: Start, coming: &[Term]) = products::multiply_add::<V>;
+            multiply_add_twice(sums: [&mut [Group]; 2], terms: &[Term], others: &[&[Group]], fresh: bool, coming: &[Term]) =
                 products::multiply_add_twice::<V>;
             forward_row(row: &mut [Group], twiddles: &RowTwiddles) = butterflies::row::<V, G, true>;
             inverse_row(row: &mut [Group], twiddles: &RowTwiddles) = butterflies::row::<V, G, false>;

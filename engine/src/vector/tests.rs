@@ -28,16 +28,21 @@ fn every_path_transforms_and_multiplies_as_the_plain_one_does() {
             let (mut sum, mut window, taps) =
                 (noise(1, fft.groups()), noise(2, fft.groups()), noise(3, 3 * fft.groups()));
             fft.forward(&mut window);
-            isa.multiply_add(&mut sum, &[(&window, &taps[..fft.groups()])], Start::Zero);
-            isa.multiply_add(&mut sum, &[(&taps, &taps), (&window, &taps[2 * fft.groups()..])], Start::Sum);
+            isa.multiply_add(&mut sum, &[(&window, &taps[..fft.groups()])], Start::Zero, &[]);
+            isa.multiply_add(&mut sum, &[(&taps, &taps), (&window, &taps[2 * fft.groups()..])], Start::Sum, &[]);
             if size > MIN_SIZE {
                 let (mut other_sum, rows) = (noise(4, fft.groups()), Vec::from_iter(taps.chunks(fft.groups())));
                 for fresh in [true, false] {
                     let terms = [(rows[0], rows[1]), (&window[..], rows[2])];
                     let mut own_sum = other_sum.clone();
-                    isa.multiply_add_twice([&mut own_sum, &mut other_sum], &terms, &[rows[2], rows[0]], fresh);
+                    isa.multiply_add_twice([&mut own_sum, &mut other_sum], &terms, &[rows[2], rows[0]], fresh, &[]);
                     let before = sum.clone();
-                    isa.multiply_add(&mut sum, &[(&own_sum, rows[0]), (&other_sum, rows[1])], Start::From(&before));
+                    isa.multiply_add(
+                        &mut sum,
+                        &[(&own_sum, rows[0]), (&other_sum, rows[1])],
+                        Start::From(&before),
+                        &[],
+                    );
                 }
             }
             fft.inverse(&mut sum);
