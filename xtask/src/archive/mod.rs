@@ -54,11 +54,6 @@ pub fn for_target(target: Target, profile: Profile, folder: &Path) -> Result<Pat
     Contents { system, label, binaries, needs: &needs, notices }.pack(folder)
 }
 
-/// An archive for the tests, which is quick to build and too slow to use.
-pub fn trial(target: Target) -> Result<PathBuf> {
-    for_target(target, Profile::Trial, &cross::folder())
-}
-
 /// Unpacks an archive, and gives its one folder.
 pub fn unpack(archive: &Path, folder: &Path) -> Result<PathBuf> {
     ensure!(archive.is_file(), "there is no archive {}", archive.display());

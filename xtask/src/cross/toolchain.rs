@@ -19,7 +19,7 @@ const ZIG_VERSION: &str = "0.14.1";
 /// It must be as new as the headers in that Zig.
 const LIBCLANG: &str = "/usr/lib/llvm-19/lib/libclang-19.so.1";
 /// The crates that a trial optimises.
-const TRIAL_OPTIMISED: [&str; 4] = ["miniz_oxide", "vep-engine", "vep-samples", "vep-space"];
+const TRIAL_OPTIMISED: [&str; 3] = ["miniz_oxide", "vep-engine", "vep-space"];
 
 /// How much is optimised.
 #[derive(Clone, Copy, PartialEq)]
@@ -176,9 +176,11 @@ impl Toolchain {
             System::Macos => ("libvep_plugin.dylib", "vep"),
         };
         let mut files = vec![place_file(&built.join(command), "bin")];
-        for server in Server::ALL {
-            let flags: &[_] = if server == Server::Supernova { &["--lib", "--features", "supernova"] } else { &[] };
-            run(self.cargo("build").args(PRODUCTS).args(flags))?;
+        // With a test among the targets, dependencies get the features that they have in the tests, and are shared.
+        let has_tests = self.profile == Profile::Trial && system != System::Macos;
+        let test: &[_] = if has_tests { &["--package", "vep-engine", "--test", "engine"] } else { &[] };
+        for (server, flags) in [(Server::Scsynth, ["--bin", "vep"]), (Server::Supernova, ["--features", "supernova"])] {
+            run(self.cargo("build").args(PRODUCTS).arg("--lib").args(flags).args(test))?;
             let plugin = built.join(plugin_name(server, system.name()));
             replace(&built.join(library), &plugin)?;
             files.push(place_file(&plugin, "plugins"));

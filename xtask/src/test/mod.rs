@@ -25,7 +25,7 @@ pub struct Arguments {
     /// Test this archive as it is. Without --target, it runs in this machine's scsynth.
     #[arg(long)]
     archive: Option<PathBuf>,
-    /// Under emulation, leave out the tests that take long there.
+    /// Build an unoptimised archive, and leave out the tests that take long under emulation.
     #[arg(long, requires = "target")]
     quick: bool,
 }

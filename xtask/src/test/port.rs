@@ -1,7 +1,7 @@
 //! `cargo xtask test --target` and `--archive`.
 
 use super::workspace;
-use crate::cross::{Emulator, Profile, System, Target, Toolchain};
+use crate::cross::{self, Emulator, Profile, System, Target, Toolchain};
 use crate::shell::run;
 use crate::{archive, packages};
 use anyhow::Result;
@@ -10,16 +10,18 @@ use std::process::Command;
 use tempfile::TempDir;
 
 /// The modules of tests/server that only render scores.
-const OFFLINE: &str = "cross::detector:: cross::level:: cross::safety:: exactness:: exchange:: layouts:: \
+const OFFLINE: &str = "cross::detector:: cross::level:: cross::safety:: exactness:: exchange:: layouts:: partitions:: \
     scene::decoding:: scene::design:: scene::distance:: scene::turning:: sets::directions:: sets::interpolation:: \
-    sets::morph sets::motion:: shaping::decay:: shaping::loudness:: shaping::stereo:: shaping::tone::";
+    sets::morph:: sets::motion:: shaping::decay:: shaping::loudness:: shaping::stereo:: shaping::tone::";
 
-/// What `--quick` runs of the engine's, the readers' and the server's tests: the short ones that lean most on the
-/// processor or the system.
-const QUICK: &str = "vector:: workers:: every_instruction_set a_stalled_worker neither_allocates kernels:: \
-    sound_files:: folders:: lists:: true_stereo a_hesuvi_file a_kernel_from_a_buffer two_impulses \
-    a_source_is_rotated afterwards_the_whole_input";
+/// What `--quick` runs: short tests that lean on the processor or the system.
+const QUICK_OFFLINE: &str = "a_hesuvi_file a_kernel_from_a_buffer a_source_is_rotated cross::exactness::two_impulses \
+    true_stereo_is_ll_lr_rl_rr";
+const QUICK_LIBRARIES: &str = "vector:: workers:: every_instruction_set a_stalled_worker neither_allocates kernels:: \
+    sound_files:: folders:: lists::";
 
+/// It starts itself again, which only the emulator can do.
+const NOT_EMULATED: &str = "a_cap_on_memory";
 /// Tests of the readers that start Linux's programs, which a Windows program cannot wait for.
 const NOT_UNDER_WINE: &str = "sofa fconvolver";
 
@@ -34,7 +36,8 @@ pub fn test_here(file: &Path, filters: &[String]) -> Result<()> {
 
 pub fn test(target: Target, file: Option<&Path>, filters: &[String], is_quick: bool) -> Result<()> {
     packages::ensure(&[packages::BUILD, packages::REFERENCES, packages::CROSS])?;
-    let file = file.map_or_else(|| archive::trial(target), |file| Ok(file.into()))?;
+    let profile = if is_quick { Profile::Trial } else { Profile::Release };
+    let file = file.map_or_else(|| archive::for_target(target, profile, &cross::folder()), |file| Ok(file.into()))?;
     let unpacked = Unpacked::new(&file)?;
     let mut archive_tests = workspace("test");
     unpacked.name_in(&mut archive_tests).args(["--test", "archive", "--"]);
@@ -42,25 +45,27 @@ pub fn test(target: Target, file: Option<&Path>, filters: &[String], is_quick: b
         return run(archive_tests.args(["contents::", "linking::"]));
     }
 
-    let toolchain = Toolchain::new(target.machines()[0], Profile::Trial)?;
+    let toolchain = Toolchain::new(target.machines()[0], profile)?;
     let emulator = Emulator::new(&toolchain)?;
     // The user's filters stand in for the lists.
-    let chosen = |all: &'static str| match filters {
-        [] => Vec::from_iter(if is_quick { QUICK } else { all }.split_whitespace()),
+    let chosen = |all: &'static str, quick: &'static str| match filters {
+        [] => Vec::from_iter(if is_quick { quick } else { all }.split_whitespace()),
         _ => Vec::from_iter(filters.iter().map(String::as_str)),
     };
     let is_windows = target.system() == System::Windows;
     let skipped = if is_windows { NOT_UNDER_WINE } else { "" };
-    let skip = Vec::from_iter(skipped.split_whitespace().flat_map(|name| ["--skip", name]));
+    let skip = Vec::from_iter(skipped.split_whitespace().chain([NOT_EMULATED]).flat_map(|name| ["--skip", name]));
     archive_tests.args(filters).args(if is_windows { &[][..] } else { &["--skip", "wine::"] });
     let mut commands = vec![archive_tests];
-    for selection in ["--package vep-engine --lib", "--workspace --test engine --test responses"] {
+    for selection in
+        ["--package vep-engine --lib", "--package vep-engine --package vep-responses --test engine --test responses"]
+    {
         let mut command = toolchain.cargo("test");
-        command.args(selection.split(' ')).args(["--no-fail-fast", "--"]).args(chosen("")).args(&skip);
+        command.args(selection.split(' ')).args(["--no-fail-fast", "--"]).args(chosen("", QUICK_LIBRARIES)).args(&skip);
         commands.push(command);
     }
     let mut server_tests = workspace("test");
-    unpacked.name_in(&mut server_tests).args(["--test", "server", "--"]).args(chosen(OFFLINE));
+    unpacked.name_in(&mut server_tests).args(["--test", "server", "--"]).args(chosen(OFFLINE, QUICK_OFFLINE));
     commands.push(server_tests);
     // All run, as with `--no-fail-fast`.
     let outcomes = Vec::from_iter(commands.iter_mut().map(|command| run(emulator.name_in(command))));
@@ -80,6 +85,6 @@ impl Unpacked {
     }
 
     fn name_in<'a>(&self, command: &'a mut Command) -> &'a mut Command {
-        command.env("VEP_EXTENSION", &self.extension).env("VEP_SERVER", "scsynth")
+        command.env("VEP_EXTENSION", &self.extension).env("VEP_SERVER", "scsynth").env("VEP_PREBUILT", "1")
     }
 }
