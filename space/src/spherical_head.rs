@@ -10,8 +10,9 @@ use vep_engine::Taps;
 
 use crate::{Point, delay};
 
-/// A radius of 8.75 cm at 343 m/s.
-const RADIUS_SECONDS: f64 = 0.0875 / 343.0;
+pub(crate) const RADIUS_METRES: f64 = 0.0875;
+pub(crate) const METRES_PER_SECOND: f64 = 343.0;
+const RADIUS_SECONDS: f64 = RADIUS_METRES / METRES_PER_SECOND;
 /// The treble is weakest at this angle from the ear; right opposite, the paths add up again.
 const DEEPEST_SHADOW_RADIANS: f64 = PI * 150.0 / 180.0;
 const DEEPEST_SHADOW_GAIN: f64 = 0.1;

@@ -3,7 +3,8 @@
 use vep_engine::OutOfMemory;
 use vep_engine::memory::Buffer;
 
-const METRES_PER_SECOND: f64 = 343.0;
+use crate::spherical_head::METRES_PER_SECOND;
+
 /// A farther source arrives no later than this one: after 2.9 s.
 const MAX_METRES: f64 = 1000.0;
 /// What one buffer of the pool holds.

@@ -1,6 +1,7 @@
 //! How each ear hears a source near the head, on a rigid sphere (Duda and Martens, 1998).
 
-const RADIUS_METRES: f64 = 0.0875;
+use crate::spherical_head::RADIUS_METRES;
+
 /// Where the bass's gain passes into the treble's.
 pub(super) const SHELF_HZ: f64 = 1450.0;
 
