@@ -96,7 +96,7 @@ impl Storm {
     pub fn command(&mut self) -> OscMessage {
         let (kernel, set, any) = (self.random.i32(0..4), self.random.i32(4..7), self.random.i32(IDS));
         let (sound, folder) = (self.pick(&SOUNDS).0, self.pick(&SETS).0);
-        match self.random.u8(..23) {
+        match self.random.u8(..26) {
             0 => vep!("read", kernel, sound),
             1 => vep!("read", kernel, sound, "stereo", 1, "normalize", "loudness"),
             2 => vep!("generate", kernel, 0.1, self.pick(&["seed", "damping", "width"]), 2),
@@ -123,6 +123,9 @@ impl Storm {
             19 => vep!("decayCurve", kernel, BUFFER, 0, self.pick(&[0, 63, 8000])),
             20 => vep!("list", self.pick(&[".", folder]), self.random.i32(0..20)),
             21 => vep!("decoder", kernel, set, self.random.i32(1..4), "cutoff", self.pick(&[600, 30_000])),
+            22 => vep!("spectrum", kernel, BUFFER),
+            23 => vep!("names", set, self.random.i32(0..3)),
+            24 => vep!("invert", kernel, self.random.i32(0..4), "gain", 1),
             _ => vep!(self.pick(&["stats", "version"])),
         }
     }
