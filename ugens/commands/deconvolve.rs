@@ -4,7 +4,7 @@ use super::request::as_value;
 use super::{Fields, Id, Request, Result};
 use sc_bindings::Buffer;
 use vep_acoustics::measure::{Deconvolution, Excitation, POOR_SNR_DB};
-use vep_responses::{LoadOptions, Response, limits, load_samples};
+use vep_responses::{LoadOptions, Response, limits, load_samples_described};
 
 /// The shaping keys that only set the level.
 const LEVEL_KEYS: &[&str] = &["normalize", "gain"];
@@ -43,8 +43,8 @@ pub(super) fn run(request: &mut Request, id: Id) -> Result<Fields> {
         findings = findings.with("drift", format_args!("{ppm:.1}"));
     }
     request.print_notes(&source, &measured.notes);
-    let response = load_samples(measured.response, &shaping, request.world.sample_rate());
-    let description = request.store_response(id, &response.map_err(|cause| format!("{source}: {cause}"))?, source)?;
+    let loaded = load_samples_described(measured.response, &shaping, request.world.sample_rate());
+    let description = request.store_loaded(id, &loaded.map_err(|cause| format!("{source}: {cause}"))?, None, source)?;
     Ok(Fields(description.0 + &findings.0))
 }
 

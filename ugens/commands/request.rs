@@ -14,7 +14,7 @@ use std::ops::RangeInclusive;
 use std::path::{Component, Path, PathBuf};
 use vep_engine::{Grid, Plan};
 use vep_memory::Shared;
-use vep_responses::{Findings, KEMAR, LoadOptions, Loaded, Note, Response, Value};
+use vep_responses::{KEMAR, LoadOptions, Loaded, Note, Value};
 use vep_space::SetStore;
 
 pub(super) struct Request<'a> {
@@ -164,12 +164,8 @@ impl Request<'_> {
         description
     }
 
-    /// Transforms a response at the server's rate, and stores it. `source` names it in a failure.
-    pub fn store_response(&mut self, id: Id, response: &Response, source: impl Display) -> Result<Fields> {
-        self.store_kernel(id, response, &Findings::default(), None, source)
-    }
-
-    /// As `store_response`. The facts go into its description, and the notes to the console.
+    /// Transforms a response at the server's rate, and stores it. The facts go into its description, and the notes to the
+    /// console. `source` names it there.
     pub fn store_loaded(
         &mut self,
         id: Id,
@@ -177,17 +173,7 @@ impl Request<'_> {
         max_partition: Option<usize>,
         source: impl Display,
     ) -> Result<Fields> {
-        self.store_kernel(id, &loaded.response, &loaded.findings, max_partition, source)
-    }
-
-    fn store_kernel(
-        &mut self,
-        id: Id,
-        response: &Response,
-        findings: &Findings,
-        max_partition: Option<usize>,
-        source: impl Display,
-    ) -> Result<Fields> {
+        let Loaded { response, findings, .. } = loaded;
         let kernel = LoadedKernel::new(response, findings, self.world.block_frames(), max_partition);
         let kernel = kernel.map_err(|cause| format!("{source}: {cause}"))?;
         self.print_notes(&source, &findings.notes);

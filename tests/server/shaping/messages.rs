@@ -13,6 +13,7 @@ fn commands_name_the_mistake() {
     std::fs::create_dir(score.folder().join("row")).unwrap();
     score.wav("row/0.wav", &[[1.0]]);
     score.send(msg!("/b_alloc", 5, 100));
+    score.send(msg!("/b_alloc", 6, 48_000)).send(vep!("sweep", 6, "duration", 0.5, "gap", 0.5));
     let click = |keys| with(vep!("read", 1, "click.wav"), keys);
     let cases = [
         (vep!("read", 1, "cave.wav"), &*format!("cave.wav: no such file or folder in {folder}")),
@@ -23,6 +24,7 @@ fn commands_name_the_mistake() {
             "warning: click.wav: gain is a factor, not decibels: -6 inverts the sound and makes it 15.6",
         ),
         (vep!("readSet", 2, "row", "gain", -20), "for -20 dB, give 0.100 or \"-20dB\""),
+        (vep!("deconvolve", 3, 6, 6, "gain", -6), "warning: buffer 6: gain is a factor, not decibels"),
         (click("reverbTime 2"), "it has no decay that reverbTime or damping could change"),
         (click("reverbTime -2"), "reverbTime must be 0.01 to 300 seconds, or 0 for none, not -2"),
         (click("highCut 0.5"), "highCut must be a frequency from 20 Hz"),
