@@ -14,6 +14,14 @@ const PATHS: &str = include_str!("paths.txt");
 const LIBRARIES: [(&str, &str); 3] =
     [("engine", "vep-engine"), ("responses", "vep-responses"), ("sc-bindings", "sc-bindings")];
 
+/// The release's tests that hold a wrong result. Their successors have the same names.
+const CORRECTED: [&str; 2] = [
+    // pyBinSim counts the pitch of the head, so the sign of the elevation was wrong.
+    "a_list_is_read_however_it_was_saved",
+    // A response that could not be read for a while stayed damaged for good.
+    "a_folder_that_vanishes",
+];
+
 #[derive(clap::Args)]
 pub struct Arguments {
     /// Also run the release's tests, which takes as long as today's.
@@ -35,7 +43,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     run_command(in_tree(&target_folder()).args(["doc", "--release", "--no-deps", "--workspace", "--lib"]))?;
     if arguments.test {
         // A folder of its own, or its plugin would replace today's.
-        run_command(in_tree(&target_folder().join("released-target")).args(["xtask", "test"]))?;
+        let mut tests = in_tree(&target_folder().join("released-target"));
+        run_command(tests.args(["xtask", "test", "--"]).args(CORRECTED.iter().flat_map(|name| ["--skip", name])))?;
     }
     Ok(())
 }
