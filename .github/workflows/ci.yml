@@ -17,6 +17,7 @@ jobs:
     steps:
       - uses: actions/checkout@v6
       - run: cargo xtask test
+      - run: cargo xtask test --supernova
 
   package:
     runs-on: ubuntu-24.04

@@ -56,7 +56,9 @@ hears.(0, "the silent input");
 views[\source].valueAction = 2;
 ~waitUntil.({ levels.value[0].abs > 0.01 }, "notes");
 views[\source].valueAction = 0;
-views[\folder].valueAction = "~/rooms/more";
+views[\browse].doAction;
+// As Qt does when the user has chosen.
+QObject.heap.detect(_.isKindOf(FileDialog)).slotAt(\virtualSlots).first.value(nil, [~folder +/+ "rooms/more"]);
 ~waitUntil.({ views[\list].items == ["three.wav"] and: { panel.selected == "three.wav" } }, "another folder");
 ~check.(panel.synth === synth, "one synth has played throughout");
 
