@@ -8,6 +8,9 @@ SCDoc.indexAllDocuments;
 SCDoc.documents.select { |document| isOurs.(document.fullPath) }.do { |document|
 	File.mkdir(document.destPath.dirname);
 	SCDoc.parseAndRender(document);
+	[class: document.undoccmethods, instance: document.undocimethods].pairsDo { |kind, names|
+		if(names.size > 0) { "% shows undocumented % methods: %".format(document.path, kind, names.asArray.join(", ")).warn }
+	};
 	("rendered page" + document.path).postln
 };
 ourClasses.do { |class|
