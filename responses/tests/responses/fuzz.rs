@@ -175,6 +175,8 @@ fn file_names() {
     fuzz(&seeds, mutate_text, |bytes| {
         // The name must be one that every disk takes, and stay inside the folder.
         let name = String::from_utf8_lossy(bytes).replace(['\0', '\n', '\\', ':'], "_").replace("..", "_");
+        let is_refused_by_windows = |sign: char| sign.is_ascii_control() || "\"*<>?|".contains(sign);
+        let name = name.replace(|sign| cfg!(windows) && is_refused_by_windows(sign), "_");
         let folder =
             folder_with(&[&format!("x{name}.wav"), &format!("x{}.wav", name.replace('0', "5").replace('4', "1"))]);
         let mut options = SetOptions::default();

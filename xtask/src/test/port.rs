@@ -24,6 +24,8 @@ const QUICK_LIBRARIES: &str = "vector:: workers:: every_instruction_set a_stalle
 const NOT_EMULATED: &str = "a_cap_on_memory";
 /// Tests of the readers that start Linux's programs, which a Windows program cannot wait for.
 const NOT_UNDER_WINE: &str = "sofa fconvolver";
+/// Wine chooses the home folder itself.
+const OFFLINE_NOT_UNDER_WINE: &str = "in_the_home_folder";
 
 /// Tests an archive on the system that it is for.
 pub fn test_here(file: &Path, filters: &[String]) -> Result<()> {
@@ -66,6 +68,7 @@ pub fn test(target: Target, file: Option<&Path>, filters: &[String], is_quick: b
     }
     let mut server_tests = workspace("test");
     unpacked.name_in(&mut server_tests).args(["--test", "server", "--"]).args(chosen(OFFLINE, QUICK_OFFLINE));
+    server_tests.args(if is_windows { &["--skip", OFFLINE_NOT_UNDER_WINE][..] } else { &[] });
     commands.push(server_tests);
     // All run, as with `--no-fail-fast`.
     let outcomes = Vec::from_iter(commands.iter_mut().map(|command| run(emulator.name_in(command))));

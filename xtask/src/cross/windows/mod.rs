@@ -20,7 +20,8 @@ const PARTS: [&str; 3] = [
 ];
 const C_FILES: [&str; 2] = ["common/fftlib.c", "external_libraries/TLSF-2.4.6/src/tlsf.c"];
 /// Those that hold the UGens which the tests use.
-const PLUGINS: &str = "BinaryOpUGens DelayUGens IOUGens LFUGens MulAddUGens NoiseUGens TestUGens TriggerUGens";
+const PLUGINS: &str = "BinaryOpUGens DelayUGens FilterUGens IOUGens LFUGens MulAddUGens NoiseUGens OscUGens \
+    TestUGens TriggerUGens";
 const HEADER_FOLDERS: &str = "vep include/common include/server include/plugin_interface common server/scsynth \
     external_libraries/boost_sync/include external_libraries/nova-simd external_libraries/TLSF-2.4.6/src";
 
