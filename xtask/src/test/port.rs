@@ -59,9 +59,10 @@ pub fn test(target: Target, file: Option<&Path>, filters: &[String], is_quick: b
     let skip = Vec::from_iter(skipped.split_whitespace().chain([NOT_EMULATED]).flat_map(|name| ["--skip", name]));
     archive_tests.args(filters).args(if is_windows { &[][..] } else { &["--skip", "wine::"] });
     let mut commands = vec![archive_tests];
-    for selection in
-        ["--package vep-engine --lib", "--package vep-engine --package vep-responses --test engine --test responses"]
-    {
+    let selections =
+        ["--package vep-engine --lib", "--package vep-engine --package vep-responses --test engine --test responses"];
+    // Those have run on this machine already.
+    for selection in selections.into_iter().filter(|_| target != Target::LinuxX64) {
         let mut command = toolchain.cargo("test");
         command.args(selection.split(' ')).args(["--no-fail-fast", "--"]).args(chosen("", QUICK_LIBRARIES)).args(&skip);
         commands.push(command);
