@@ -98,7 +98,7 @@ impl Options {
         Self { wrapper: wrapper.into_iter().map(|word| word.as_ref().into()).collect(), ..self }
     }
 
-    /// Only an offline server can be one for another system.
+    /// Only an offline server with the plugin can be one for another system.
     pub(crate) fn offline(self) -> Self {
         Self { is_offline: true, ..self }
     }
@@ -110,7 +110,7 @@ impl Options {
             "scsynth would round a block of {} frames up",
             self.block_frames
         );
-        let named = |variable| std::env::var_os(variable).filter(|_| self.is_offline).map(PathBuf::from);
+        let named = |variable| std::env::var_os(variable).filter(|_| self.is_offline && self.with_vep).map(PathBuf::from);
         // Such a server adds its stock plugins itself.
         let other_server = named("VEP_OFFLINE_SERVER");
         let mut folders = Vec::from_iter(other_server.is_none().then(plugin::stock_folder));

@@ -20,7 +20,7 @@ for flag, name in OPTIONS.items():
     parser.add_argument(flag, dest=name, type=int)
 parser.add_argument("-U", dest="ugen_plugins_path")
 parser.add_argument("-N", nargs=6)
-parser.add_argument("-D", "-R", dest="unused")
+parser.add_argument("-D", "-R", "-u", dest="unused")
 options = vars(parser.parse_args())
 del options["unused"]
 score, _, output, rate, header_format, sample_format = options.pop("N")

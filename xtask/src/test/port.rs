@@ -37,7 +37,7 @@ pub fn test_here(file: &Path, filters: &[String]) -> Result<()> {
 }
 
 pub fn test(target: Target, file: Option<&Path>, filters: &[String], is_quick: bool) -> Result<()> {
-    packages::ensure(&[packages::BUILD, packages::REFERENCES, packages::CROSS])?;
+    packages::ensure(&[packages::BUILD, packages::PLAY, packages::REFERENCES, packages::CROSS])?;
     let profile = if is_quick { Profile::Trial } else { Profile::Release };
     let file = file.map_or_else(|| archive::for_target(target, profile, &cross::folder()), |file| Ok(file.into()))?;
     let unpacked = Unpacked::new(&file)?;

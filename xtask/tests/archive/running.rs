@@ -86,13 +86,16 @@ fn every_common_format_opens_in_the_plugin_and_the_command() {
     let response = Vec::from_iter(decaying_noise(1, 1000).iter().map(|sample| (sample * 8192.0).round() / 32768.0));
     let (input, formats) = (noise(2, 1000), ["wav", "aiff", "caf", "rf64", "w64", "flac"]);
     write_wav(folder.join("dry é.wav"), 48_000, &[&input]);
-    let mut score = Score::default();
-    score.send(msg!("/b_allocRead", 0, score.wav("response.wav", &[&response])));
+    // This machine's server writes the files, since not every other one can.
+    let (mut writer, mut score) = (Score::new(Options::default().without_vep()), Score::default());
+    writer.send(msg!("/b_allocRead", 0, writer.wav("response.wav", &[&response])));
     for (turn, format) in formats.iter().enumerate() {
         let (path, start) = (folder.join(format!("é.{format}")), 2048 * turn);
-        score.send(msg!("/b_write", 0, path, format, "int24")).at(start, vep!("read", 1, path));
+        writer.send(msg!("/b_write", 0, path, format, "int24"));
+        score.at(start, vep!("read", 1, path));
         score.play_at(start, &convolution(), 1000, &[]).at(start + 2048, msg!("/n_free", 1000));
     }
+    writer.render(1, 64).console.assert_clean();
     let turn = [input.clone(), vec![0.0; 1048]].concat();
     let render = score.input(&[turn.repeat(formats.len())]).render(1, 2048 * formats.len());
     render.console.assert_clean();
