@@ -1,9 +1,13 @@
 //! What an id can hold.
 
+use std::thread::Builder;
 use vep_engine::{Grid, Kernel, Ladder, Route};
 use vep_memory::Shared;
 use vep_responses::{Error, Findings, Response, for_one_input, loudness_db, set_loudness_db};
 use vep_space::SetStore;
+
+/// From this size on, measuring the loudness takes far longer than starting a thread for it.
+const SAMPLES_WORTH_A_THREAD: usize = 1 << 17;
 
 /// Cloning and dropping one are fit for the audio thread.
 #[derive(Clone)]
@@ -76,13 +80,20 @@ impl LoadedKernel {
             let kernel = Kernel::with_ladder(Grid::new(block_frames), channels, routes, ladder);
             kernel.map(Shared::on_heap).map_err(Error::invalid)
         };
+        let measure = || loudness_db(response, findings);
+        let (kernel, loudness_db) = std::thread::scope(|scope| {
+            let is_long = response.frames() * response.channels.len() >= SAMPLES_WORTH_A_THREAD;
+            let measuring = is_long.then(|| Builder::new().spawn_scoped(scope, measure).ok()).flatten();
+            let kernel = transform(&response.channels, routes.as_deref());
+            (kernel, measuring.and_then(|thread| thread.join().ok()).unwrap_or_else(measure))
+        });
         Ok(Self {
             joined: for_one_input(response, findings)?.map(|channels| transform(&channels, None)).transpose()?,
-            kernel: transform(&response.channels, routes.as_deref())?,
+            kernel: kernel?,
             sample_rate: response.sample_rate,
             source_rate: response.source_rate,
             onset_frames: response.onset_frames(),
-            loudness_db: loudness_db(response, findings)?,
+            loudness_db: loudness_db?,
             facts: Shared::on_heap(findings.facts.clone()),
         })
     }

@@ -110,7 +110,8 @@ impl Options {
             "scsynth would round a block of {} frames up",
             self.block_frames
         );
-        let named = |variable| std::env::var_os(variable).filter(|_| self.is_offline && self.with_vep).map(PathBuf::from);
+        let named =
+            |variable| std::env::var_os(variable).filter(|_| self.is_offline && self.with_vep).map(PathBuf::from);
         // Such a server adds its stock plugins itself.
         let other_server = named("VEP_OFFLINE_SERVER");
         let mut folders = Vec::from_iter(other_server.is_none().then(plugin::stock_folder));
