@@ -14,6 +14,9 @@ pub const PASSES: usize = 5;
 /// A turn begins with another subject's data in the caches, and lasts until that no longer counts.
 const TURN: Duration = Duration::from_millis(25);
 
+/// A few short passes could all fall into one busy spell of the machine.
+const PROFILE_TIME: Duration = Duration::from_millis(500);
+
 static IS_BRIEF: AtomicBool = AtomicBool::new(false);
 
 /// From now on all measurements take few rounds.
@@ -122,7 +125,10 @@ pub fn at_its_best<S: Subject>(candidates: impl IntoIterator<Item = Result<S>>) 
 pub fn profile(subject: &mut dyn Subject) -> Profile {
     let pass_blocks = subject.pass_blocks();
     let time_blocks = |block: &mut dyn FnMut()| {
-        let times: Vec<f64> = (0..PASSES * pass_blocks).map(|_| time(&mut *block)).collect();
+        let (start, mut times) = (Instant::now(), Vec::new());
+        while times.len() < PASSES * pass_blocks || start.elapsed() < PROFILE_TIME {
+            times.extend((0..pass_blocks).map(|_| time(&mut *block)));
+        }
         Profile::of_passes(&times, pass_blocks)
     };
     warm_up(subject);

@@ -29,6 +29,7 @@ struct Stage {
 }
 
 struct Blocks {
+    mean: f64,
     median: f64,
     /// The 99.9th percentile.
     slow: f64,
@@ -38,8 +39,8 @@ struct Blocks {
 pub fn run(report: &mut Report) -> Result<()> {
     let stopwatch = Stopwatch::new()?;
     let table_blocks = TABLE_BLOCKS * rounds(4) / 4;
-    let row = |name: &str, blocks: &Blocks, [by_median, by_slow]: [String; 2]| {
-        [name.into(), figure(blocks.median), figure(blocks.slow), blocks.late.to_string(), by_median, by_slow]
+    let row = |name: &str, blocks: &Blocks, [by_mean, by_slow]: [String; 2]| {
+        [name.into(), figure(blocks.median), figure(blocks.slow), blocks.late.to_string(), by_mean, by_slow]
     };
     let mut rows = Vec::new();
     for fft_size in [None, Some(2048), Some(8192)] {
@@ -66,7 +67,7 @@ pub fn run(report: &mut Report) -> Result<()> {
         count(table_blocks)
     ));
     report.table(
-        &["Convolver", "Median", "99.9th percentile", "Late blocks", "Most rooms, by the median", "By the percentile"],
+        &["Convolver", "Median", "99.9th percentile", "Late blocks", "Most rooms, by the mean", "By the percentile"],
         rows,
     );
     Ok(())
@@ -113,7 +114,8 @@ impl Stage {
         let micros = self.server.finish(take).remove(0);
         let micros = || micros.iter().step_by(BLOCK_FRAMES).map(|&time| f64::from(time));
         let late = micros().filter(|&time| time > BLOCK_MICROS).count();
-        Blocks { median: median(micros()), slow: percentile(micros(), 99.9), late }
+        let mean = micros().sum::<f64>() / blocks as f64;
+        Blocks { mean, median: median(micros()), slow: percentile(micros(), 99.9), late }
     }
 
     /// What the machine does to a graph that has no work. A shorter one would meet fewer interruptions.
@@ -125,21 +127,22 @@ impl Stage {
         self.time(0, blocks)
     }
 
-    /// By the median and by the percentile. It starts from the count whose median would fill the allowance, and takes
+    /// By the mean and by the percentile. It starts from the count whose mean would fill the allowance, and takes
     /// rooms away until they fit.
+    /// The median would not do, since `PartConv` leaves most blocks idle.
     fn most_units(&mut self, known: &Blocks) -> [usize; 2] {
         let allowed = ALLOWED_SHARE * BLOCK_MICROS;
-        let mut most = [known.median, known.slow].map(|micros| if micros <= allowed { self.units } else { 0 });
-        let mut units = (self.units as f64 * allowed / known.median) as usize;
+        let mut most = [known.mean, known.slow].map(|micros| if micros <= allowed { self.units } else { 0 });
+        let mut units = (self.units as f64 * allowed / known.mean) as usize;
         for _ in 0..rounds(MOST_TRIES) {
             if units <= most[1] {
                 break;
             }
-            let Blocks { median, slow, .. } = self.time(units, SEARCH_BLOCKS);
-            for (most, micros) in most.iter_mut().zip([median, slow]) {
+            let Blocks { mean, slow, .. } = self.time(units, SEARCH_BLOCKS);
+            for (most, micros) in most.iter_mut().zip([mean, slow]) {
                 *most = if micros <= allowed { units.max(*most) } else { *most };
             }
-            let excess = if median > allowed { median } else { slow } / allowed;
+            let excess = if mean > allowed { mean } else { slow } / allowed;
             units = (units as f64 / excess.clamp(1.05, 1.5)) as usize;
         }
         most
