@@ -5,6 +5,7 @@
 #![allow(unsafe_code)]
 
 mod butterflies;
+mod cache;
 mod complex;
 mod flush;
 mod group;
@@ -20,6 +21,7 @@ mod tests;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
+pub(crate) use cache::{LINE_BYTES, prefetch};
 pub use flush::FlushToZero;
 pub(crate) use group::{Butterflies, GROUP_BINS, Group, LANE_DISTANCES, LaneTwiddles, MAX_ROW_BINS, RowTwiddles};
 pub(crate) use group::{SILENT_ROW, Start, Term};
@@ -170,23 +172,4 @@ pub fn fir(output: &mut [f32], input: &[f32], taps: &[f32]) {
     let bytes = size_of::<f32>() * input.len().min(output.len() + taps.len()) + LINE_BYTES;
     (0..bytes).step_by(LINE_BYTES).for_each(|byte| prefetch(input.as_ptr().addr() + byte));
     Isa::best().fir(output, input, taps);
-}
-
-pub(crate) const LINE_BYTES: usize = 64;
-
-/// Asks for a line of memory in the second-level cache. Any address will do.
-#[inline(always)]
-pub(crate) fn prefetch(address: usize) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: every x86-64 CPU has SSE, and a prefetch changes nothing and never faults.
-    unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(std::ptr::without_provenance(address));
-    }
-    #[cfg(target_arch = "aarch64")]
-    // SAFETY: a prefetch changes nothing and never faults.
-    unsafe {
-        std::arch::asm!("prfm pldl2keep, [{}]", in(reg) address, options(nomem, nostack, preserves_flags));
-    }
-    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
-    let _ = address;
 }

@@ -3,9 +3,10 @@
 //! Each call sums its terms from zero and adds the earlier sum last. Thousands of terms in one chain would lose the
 //! engine its accuracy.
 
+use super::cache::{LINE_BYTES, prefetch};
 use super::complex::{Complex, GROUP_FLOATS, place};
 use super::lanes::Lanes;
-use super::{GROUP_BINS, Group, LINE_BYTES, Start, Term, prefetch};
+use super::{GROUP_BINS, Group, Start, Term};
 use num_complex::Complex32;
 
 #[inline(always)]
