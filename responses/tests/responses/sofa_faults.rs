@@ -18,7 +18,7 @@ fn a_file_that_cannot_be_used_says_why() {
     let unwritten = |name, shape| with(file(name, shape).compressed(Some(&[1, 1, 8])), |file| file.written = 0);
     let cases = [
         (unwritten("absurd", &[1 << 30, 2, 1 << 20]), "cannot hold"),
-        (unwritten("long", &[1, 2, 1 << 40]), "cannot hold"),
+        (unwritten("long", &[1, 2, usize::try_from(1_u64 << 40).unwrap_or(usize::MAX)]), "cannot hold"),
         (unwritten("hollow", &[4, 2, 8]), "holds no samples"),
         (file("wide", &[1, 5000, 1]), "5000 channels"),
         (file("empty", &[0, 2, 8]), "empty"),

@@ -52,8 +52,14 @@ impl Emulator {
                 packages::ensure(&[packages::QEMU])?;
                 let root = debian::root(architecture)?;
                 // The processors of the Raspberry Pi 4 and 2.
-                let qemu =
-                    if architecture == "arm64" { "qemu-aarch64 -cpu cortex-a72" } else { "qemu-arm -cpu cortex-a7" };
+                let qemu = if architecture == "arm64" {
+                    "qemu-aarch64 -cpu cortex-a72".into()
+                } else {
+                    // The 32-bit loader looks for its folders with a call that qemu does not lead into the root.
+                    let folders = ["lib/arm-linux-gnueabihf", "usr/lib/arm-linux-gnueabihf", "usr/lib"];
+                    let folders = folders.map(|folder| quoted(root.join(folder))).join(":");
+                    format!("qemu-arm -cpu cortex-a7 -E LD_LIBRARY_PATH={folders}")
+                };
                 let stock = format!("{}:", quoted(root.join("usr/lib/SuperCollider/plugins")));
                 (format!("{qemu} -L {}", quoted(&root)), quoted(root.join("usr/bin/scsynth")), stock)
             }

@@ -9,4 +9,6 @@ for word in "$@"; do
         *) words+=("$word") ;;
     esac
 done
-exec "$cc" "${words[@]}" -rtlib=none -s -Wl,--allow-shlib-undefined
+# 32-bit ARM finds its thread's data through a function of the compiler's library.
+[[ $root == */root-armhf-* ]] || words+=(-rtlib=none)
+exec "$cc" "${words[@]}" -s -Wl,--allow-shlib-undefined
