@@ -180,7 +180,8 @@ impl Workers {
         let baton = Shared::in_pool(Baton::new(piece))?;
         pool.queue
             .post(Posted { deadline: pool.clock.now_frames() + frames_to_deadline as u64, baton: baton.clone() })?;
-        pool.sleepers.wake_one(pool.active.load(Relaxed));
+        // With no workers left, the first thread still wakes to drop its share of the piece.
+        pool.sleepers.wake_one(pool.active.load(Relaxed).max(1));
         Ok(Ticket(baton))
     }
 

@@ -27,11 +27,12 @@ pub(super) fn run(pool: &Pool, index: usize) {
             audio_priority = pool.audio_priority.load(Relaxed);
             priority::run_just_below(audio_priority);
         }
-        if index >= pool.active.load(SeqCst) {
-            // Nobody else may be left to free what was posted before the count fell.
-            if pool.active.load(SeqCst) == 0 {
-                pool.queue.clear();
-            }
+        let active = pool.active.load(SeqCst);
+        if active == 0 && index == 0 {
+            // Jobs that began before the count fell post to the end of their periods, and somebody must free that.
+            pool.queue.clear();
+            sleep_until_posted(pool, index);
+        } else if index >= active {
             std::thread::park();
         } else if work_until_dry(pool) {
             last_work = Some(Instant::now());

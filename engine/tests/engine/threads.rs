@@ -122,3 +122,49 @@ fn a_stalled_worker_is_counted_and_changes_no_bit() {
     assert!(workers.stats().taken_back > 0);
     workers.stop();
 }
+
+/// Tells by its token's count whether anything still holds it.
+struct Watched {
+    _token: Arc<()>,
+}
+
+impl Taps for Watched {
+    fn channels(&self) -> usize {
+        1
+    }
+
+    fn frames(&self) -> usize {
+        400_000
+    }
+
+    fn fill(&self, _: usize, _: usize, samples: &mut [f32]) {
+        samples.fill(1e-3);
+    }
+}
+
+#[test]
+fn what_a_job_posts_after_the_last_worker_has_left_is_freed() {
+    const PERIOD_START: usize = 131_072;
+    // A job goes on posting to the end of its period.
+    for frames in [1024, 7168, 14_336] {
+        let (workers, token) = (workers(Some(1)), Arc::new(()));
+        let source = Source::from_taps(Watched { _token: token.clone() }).unwrap();
+        let setup = Setup { workers: Some(workers.clone()), ..setup(Grid::new(64), 1, 1) };
+        play(setup, &noises(1, 1, PERIOD_START + frames), move |frame, player| {
+            player.set_source(Some(&source), crossfade(0)).unwrap();
+            if frame == PERIOD_START + 64 {
+                // The worker finishes the first wave, and has gone before the second.
+                std::thread::sleep(Duration::from_millis(20));
+                player.setup().workers.as_ref().unwrap().set_threads(Some(0)).unwrap();
+                std::thread::sleep(Duration::from_millis(20));
+            }
+        });
+        let is_freed = (0..20_000).any(|_| {
+            std::thread::sleep(Duration::from_millis(1));
+            vep_engine::memory::collect();
+            Arc::strong_count(&token) == 1
+        });
+        assert!(is_freed, "the response is still held, {frames} frames into the period");
+        workers.stop();
+    }
+}
