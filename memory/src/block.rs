@@ -3,6 +3,7 @@
 use crate::class::{Class, Contents};
 use crate::header::{ALIGNMENT, Destructor, Header};
 use crate::pool::POOL;
+use crate::segment::Segment;
 use crate::{OutOfMemory, garbage, stock};
 use std::ptr::NonNull;
 use std::sync::atomic::Ordering::Relaxed;
@@ -25,7 +26,8 @@ impl Block {
             match POOL.take(class) {
                 Some(header) => break header,
                 None if garbage::has_housekeeper() => return Err(OutOfMemory),
-                None => stock::lock().grow()?,
+                // A thread that may wait for the system can take page faults too, and then holds only what it touches.
+                None => stock::lock().grow(Segment::cold)?,
             }
         };
         // SAFETY: a block has room for its shift beside its header and its payload.

@@ -72,7 +72,7 @@ impl Stock {
             }
         }
         while is_short(self.pool) {
-            self.grow()?;
+            self.grow(Segment::warm)?;
         }
         for (slot, address) in self.pool.cold.iter().zip(&mut self.cold).filter(|(_, address)| address.is_none()) {
             let segment = Segment::cold()?;
@@ -82,20 +82,20 @@ impl Stock {
         }
         if self.has_run_short {
             // The usual spare was too little, and the next burst may be like the last.
-            self.add_segment()?;
+            self.add_segment(Segment::warm()?);
             self.has_run_short = false;
         }
         Ok(())
     }
 
-    /// Joins free blocks if that is likely to give a segment, and else maps one.
-    pub(crate) fn grow(&mut self) -> Result<(), OutOfMemory> {
+    /// Joins free blocks if that is likely to give a segment, and else takes one from `map`.
+    pub(crate) fn grow(&mut self, map: fn() -> Result<Segment, OutOfMemory>) -> Result<(), OutOfMemory> {
         // Splitting a segment alone makes up to one segment's bytes loose.
         if self.loose_bytes() > self.least_loose_bytes + SEGMENT_BYTES + SEGMENT_BYTES / 8 {
             self.join_free_blocks();
             return Ok(());
         }
-        self.add_segment().inspect_err(|_| self.join_free_blocks())
+        map().map(|segment| self.add_segment(segment)).inspect_err(|_| self.join_free_blocks())
     }
 
     /// Unmaps the segments that were never needed since the last call.
@@ -115,8 +115,7 @@ impl Stock {
         self.least_surplus = self.surplus();
     }
 
-    fn add_segment(&mut self) -> Result<(), OutOfMemory> {
-        let segment = Segment::warm()?;
+    fn add_segment(&mut self, segment: Segment) {
         let header = segment.start();
         self.segments.insert(header.addr().get(), segment);
         self.pool.resident_segments.fetch_add(1, Relaxed);
@@ -125,7 +124,6 @@ impl Stock {
             header.write(Header::new(Class::SEGMENT.0, None));
             self.pool.push(header, Class::SEGMENT);
         }
-        Ok(())
     }
 
     /// Makes one block of every two free halves, from the smallest size up.
