@@ -93,7 +93,7 @@ impl Published {
         self.version.load(Relaxed)
     }
 
-    pub fn look_up(&self, id: Id) -> Option<Registered> {
-        self.snapshot.try_borrow().ok()?.as_ref()?.0.entries.get(&id).cloned()
+    pub fn look_up<T>(&self, id: Id, read: impl FnOnce(&Registered) -> T) -> Option<T> {
+        self.snapshot.try_borrow().ok()?.as_ref()?.0.entries.get(&id).map(read)
     }
 }

@@ -11,6 +11,8 @@ pub(crate) type Nanos = f32;
 pub(crate) const STAGE_QUANTUM: Nanos = 15.0;
 /// Beginning a period. All stages do that in the same block now and then, so it must be charged.
 pub(crate) const JOB: Nanos = 120.0;
+/// Taking up a new source after a steady spell, when neither its data nor the code for that is in the cache.
+pub(crate) const FIRST_CHANGE: Nanos = 2_000.0;
 /// Making, delivering and dropping one piece of a job.
 pub(crate) const PIECE: Nanos = 100.0;
 pub(crate) const COLUMN_STEP: Nanos = 0.22 * COLUMN_STEP_BINS as Nanos;

@@ -2,7 +2,7 @@
 
 use super::Fault;
 use super::host::Host;
-use crate::registry::{Id, MAX_ID};
+use crate::registry::{Id, MAX_ID, Registered};
 use crate::resource::Resource;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -61,8 +61,10 @@ impl<T> Watch<T> {
             return self.follow(None);
         }
         let find = |id: Id| {
-            let entry = host.server.published.look_up(id).ok_or(None)?;
-            Ok((id, entry.version, (self.pick)(&entry.resource).ok_or(Some(entry.resource.kind()))?))
+            let pick = |Registered { resource, version }: &Registered| {
+                Ok((id, *version, (self.pick)(resource).ok_or(Some(resource.kind()))?))
+            };
+            host.server.published.look_up(id, pick).unwrap_or(Err(None))
         };
         let found = if input <= MAX_ID as f32 { find(input as Id) } else { Err(None) };
         // Freeing what a unit plays is no fault. NaN would never equal a fault that was reported.

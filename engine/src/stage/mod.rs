@@ -9,6 +9,7 @@ mod tail_state;
 
 pub(crate) use context::{Context, Mix};
 
+use crate::cost;
 use crate::grid::Grid;
 use crate::lookahead::{DOSE, Lookahead};
 use crate::tape::Time;
@@ -23,6 +24,8 @@ pub(crate) struct Stages {
     tails: List<Tail>,
     /// The change of target that `tails` has every size for. `None` until they have played.
     generation: Option<u64>,
+    /// Whether no fade was under way in the last quantum.
+    was_settled: bool,
     /// Behind a direct form: the quantum that the other stages have computed ahead.
     ahead: Option<Buffer<f32>>,
 }
@@ -30,7 +33,8 @@ pub(crate) struct Stages {
 impl Stages {
     pub(crate) fn new(grid: Grid, outputs: usize) -> Result<Self, OutOfMemory> {
         let ahead = (grid.direct_frames() > 0).then(|| Buffer::dirty(outputs * grid.quantum())).transpose()?;
-        Ok(Self { base: Base::new(grid.fft(grid.quantum()))?, tails: List::new(), generation: None, ahead })
+        let base = Base::new(grid.fft(grid.quantum()))?;
+        Ok(Self { base, tails: List::new(), generation: None, was_settled: false, ahead })
     }
 
     /// Adds frames that end within the quantum in which they begin.
@@ -42,12 +46,15 @@ impl Stages {
         lookahead: &mut Lookahead,
     ) -> Result<(), OutOfMemory> {
         let last_generation = self.generation.replace(context.playlist.generation());
+        let was_settled = std::mem::replace(&mut self.was_settled, context.playlist.is_settled());
+        let mut credit = 0.0;
         if last_generation != self.generation {
             self.add_missing_tails(context)?;
+            // The tails make room for it. If they did for changes in a row too, their work would pile up.
+            credit -= if was_settled { cost::FIRST_CHANGE } else { 0.0 };
         }
         let mut play_quantum = |context: &Context, mix: &mut Mix| {
             self.base.play(context, mix, lookahead)?;
-            let mut credit = 0.0;
             self.tails.iter_mut().try_for_each(|tail| {
                 lookahead.fetch(DOSE);
                 tail.play(context, mix, &mut credit)
