@@ -25,7 +25,8 @@ impl Jack {
         let started = poll(3 * PATIENCE, || {
             let (name, lock) = claim_name()?;
             let mut command = Command::new("jackd");
-            command.args(["--name", &name, "--no-realtime", "--timeout", "60000", "-d", "dummy"]);
+            // Without --sync, JACK cancels a callback that is late when its client quits, and that aborts scsynth.
+            command.args(["--name", &name, "--sync", "--no-realtime", "--timeout", "60000", "-d", "dummy"]);
             command.args(["-r", &sample_rate.to_string(), "-p", &period_frames.to_string()]);
             isolate(&mut command, folder);
             let process = Process::spawn(&mut command, folder.join(format!("harness-{name}.log")));

@@ -1,7 +1,7 @@
 //! A real-time server, and an OSC client for it.
 
 use crate::jack::Jack;
-use crate::process::{Port, Process, scratch_folder};
+use crate::process::{GRACE, Port, Process, scratch_folder};
 use crate::transport::{self, OUTPUT_BUFFER, PLAYER, RECORDER};
 use crate::{Console, GROUP, Options, OscMessage, OscType, Server, msg, osc, read_wav, write_wav};
 use rosc::OscPacket;
@@ -235,6 +235,15 @@ impl LiveServer {
         let synced = msg!("/synced", self.syncs);
         self.send(msg!("/sync", self.syncs));
         self.wait_until("/synced", |message| *message == synced);
+    }
+}
+
+impl Drop for LiveServer {
+    /// jackd would wait for the callback of a server that was killed.
+    fn drop(&mut self) {
+        if self.process.status().is_none() && self.socket.send(&osc::encode(&msg!("/quit"))).is_ok() {
+            self.process.wait(GRACE);
+        }
     }
 }
 

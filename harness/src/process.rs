@@ -10,7 +10,8 @@ use tempfile::TempDir;
 
 /// How long anything may take before it counts as hung. Generous, as the machine may be heavily loaded.
 pub(crate) const PATIENCE: Duration = Duration::from_secs(180);
-const GRACE: Duration = Duration::from_secs(5);
+/// How long a program that was asked to end may take.
+pub(crate) const GRACE: Duration = Duration::from_secs(5);
 
 pub(crate) struct Process {
     child: Child,

@@ -59,9 +59,6 @@ fn assert_plays_through(options: Options, hardship: impl FnOnce(&mut LiveServer,
     let take = server.record(std::slice::from_ref(&input), 3, 2 * INPUT_FRAMES, []);
     assert_close(&server.finish(take)[2], &convolve(&input, &response), -120.0);
     assert!(reply(&mut server, vep!("read", 51, "steady.wav")).contains("vep read 51 ok"));
-    // JACK cancels a callback that is still running when its client quits, and that can abort the server.
-    server.ask(msg!("/g_freeAll", 0));
-    server.run_for(4800);
     let console = server.quit();
     assert!(!console.contains("internal error"), "{console}");
 }

@@ -77,6 +77,20 @@ fn a_live_server_records_its_input_unchanged_and_ends_with_its_owner() {
 }
 
 #[test]
+fn a_server_that_is_far_behind_quits_well() {
+    let mut server = LiveServer::boot(stock(Server::Scsynth).arguments(["-m", "65536"]));
+    let mut def = SynthDef::new("heavy");
+    let mut phase = def.ar("WhiteNoise", signals![], 1);
+    for _ in 0..200 {
+        phase = def.ar("SinOsc", signals![440, phase], 1);
+    }
+    server.ask(def.receive());
+    server.send_bundle((0..200).map(|_| def.synth(-1, &[])));
+    server.run_for(1024);
+    server.quit().assert_clean();
+}
+
+#[test]
 fn sclang_boots_a_server_opens_windows_and_takes_text_as_text() {
     let text = r#"a "b" \n % é"#;
     let sclang = Sclang::new().without_vep().live().display().set("text", text);

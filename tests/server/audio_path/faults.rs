@@ -48,8 +48,6 @@ fn none_when_64_units_start_or_change_to_a_kernel_ten_times_as_long() {
         });
         assert!(stat(server, "pool") > before + 150e6, "the exchange was to take much memory");
         assert_eq!((at_start, in_exchange, stat(server, "coldMemory")), (0, 0, 0.0));
-        // JACK cancels a callback that is still running when its client quits.
-        server.ask(msg!("/g_freeAll", GROUP));
     });
     assert!(forbidden_calls(&console).is_empty(), "{console}");
 }
