@@ -25,6 +25,8 @@ pub struct Housekeeper {
 
 impl Housekeeper {
     /// Fills the pool and starts the threads. One calls `chore` every 20 ms, and once more at its end.
+    ///
+    /// Start it before the pool's first use. What the pool takes without one is not made resident, then or later.
     pub fn start(chore: impl FnMut() + Send + 'static) -> std::io::Result<Self> {
         fill();
         let mut trimmed = Instant::now();

@@ -178,10 +178,13 @@ impl Workers {
     pub(crate) fn post(&self, piece: Piece, frames_to_deadline: usize) -> Result<Ticket, OutOfMemory> {
         let pool = &*self.0;
         let baton = Shared::in_pool(Baton::new(piece))?;
-        pool.queue
-            .post(Posted { deadline: pool.clock.now_frames() + frames_to_deadline as u64, baton: baton.clone() })?;
-        // With no workers left, the first thread still wakes to drop its share of the piece.
-        pool.sleepers.wake_one(pool.active.load(Relaxed).max(1));
+        // After `stop` nobody would empty the queue.
+        if !pool.stopped.load(Relaxed) {
+            let deadline = pool.clock.now_frames() + frames_to_deadline as u64;
+            pool.queue.post(Posted { deadline, baton: baton.clone() })?;
+            // With the count at 0, the first thread still wakes to drop its share of the piece.
+            pool.sleepers.wake_one(pool.active.load(Relaxed).max(1));
+        }
         Ok(Ticket(baton))
     }
 

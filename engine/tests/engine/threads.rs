@@ -146,7 +146,8 @@ impl Taps for Watched {
 fn what_a_job_posts_after_the_last_worker_has_left_is_freed() {
     const PERIOD_START: usize = 131_072;
     // A job goes on posting to the end of its period.
-    for frames in [1024, 7168, 14_336] {
+    let dismissals: [fn(&Workers); 2] = [|workers| workers.set_threads(Some(0)).unwrap(), Workers::stop];
+    for (frames, dismiss) in [1024, 7168, 14_336].into_iter().flat_map(|frames| dismissals.map(|it| (frames, it))) {
         let (workers, token) = (workers(Some(1)), Arc::new(()));
         let source = Source::from_taps(Watched { _token: token.clone() }).unwrap();
         let setup = Setup { workers: Some(workers.clone()), ..setup(Grid::new(64), 1, 1) };
@@ -155,7 +156,7 @@ fn what_a_job_posts_after_the_last_worker_has_left_is_freed() {
             if frame == PERIOD_START + 64 {
                 // The worker finishes the first wave, and has gone before the second.
                 std::thread::sleep(Duration::from_millis(20));
-                player.setup().workers.as_ref().unwrap().set_threads(Some(0)).unwrap();
+                dismiss(player.setup().workers.as_ref().unwrap());
                 std::thread::sleep(Duration::from_millis(20));
             }
         });
