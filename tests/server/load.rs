@@ -1,8 +1,9 @@
 //! Many units, many synths in turn, and worker threads.
 
-use crate::rig::{EXACT_DB, convolution, load, printed_field};
+use crate::rig::{EXACT_DB, add_convolution, convolution, load, printed_field};
 use vep_harness::{
-    GROUP, LiveServer, Options, OscType, Score, assert_close, convolve, decaying_noise, msg, noise, vep,
+    GROUP, LiveServer, Options, OscType, Score, SynthDef, assert_close, convolve, decaying_noise, msg, noise, signals,
+    vep,
 };
 
 const TEN_SECONDS: usize = 480_000;
@@ -72,19 +73,24 @@ fn statistic(server: &mut LiveServer, key: &str) -> f64 {
 
 #[test]
 fn ten_thousand_short_synths_leave_no_memory_behind() {
-    let (mut server, def) = (LiveServer::boot(Options::default()), convolution(1, 2));
+    let (mut server, mut def) = (LiveServer::boot(Options::default()), SynthDef::new("short"));
+    let hiss = def.ar("WhiteNoise", signals![], 1);
+    let wet = add_convolution(&mut def, &hiss, 2);
+    def.output(wet);
+    // They end by themselves, so what they take does not depend on the pace of this client.
+    let free_self = 2;
+    def.kr("Line", signals![0, 0, 0.02, free_self], 1);
     server.send(vep!("read", 1, server.wav("hall.wav", &[decaying_noise(1, 48_000), decaying_noise(2, 48_000)])));
     server.ask(def.receive());
-    let _endless = server.record(&[noise(1, 480_000)], 1, 1, []);
     let pool_after = |server: &mut LiveServer, synths: usize, goal_bytes: f64| {
-        for _ in 0..synths / 100 {
-            server.send_bundle((0..100).map(|_| def.synth(-1, &[])));
-            server.run_for(256);
-            server.send(msg!("/g_freeAll", GROUP));
+        for batch in 0..synths as i32 / 100 {
+            let last = 1000 + batch;
+            server.send_bundle((0..99).map(|_| -1).chain([last]).map(|node| def.synth(node, &[])));
+            server.wait_for_end(last);
+            // Freed units hand their memory back a little later.
+            let mut readings = std::iter::repeat_with(|| statistic(server, "pool")).take(1000);
+            assert!(readings.any(|bytes| bytes <= goal_bytes), "the pool does not return to {goal_bytes} bytes");
         }
-        // Freed units hand their memory back a little later.
-        let mut readings = std::iter::repeat_with(|| statistic(server, "pool")).take(300);
-        assert!(readings.any(|bytes| bytes <= goal_bytes), "the pool does not return to {goal_bytes} bytes");
         statistic(server, "poolResident")
     };
     let empty_bytes = statistic(&mut server, "pool");

@@ -156,12 +156,14 @@ fn a_move_that_the_next_cue_overtakes_does_not_silence_the_track() {
         stage(1, r#"VEP.score = [[[0, 0, "", \a], [1.5, 0, "", \b]], [[0, 0, "", \c]]]; VEP.sampleFiles = "two.wav";"#);
     sclang.wav("two.wav", &[1.0, 0.0].map(|level| vec![level; 60 * RATE]));
     let script = r#"
-        var vep = VEP("piece.scd");
+        var vep = VEP("piece.scd"), clock = Bus.control(s), end;
+        { Out.kr(clock, Sweep.kr(0, 1)) }.play;
         ~take.(vep, {
             vep.play;
             ~waitUntil.({ vep.position > 0.1 }, "the start");
             // sclang is busy while the cue passes. The other track keeps the set open, so the move is sent at once.
-            "sleep 2".systemCmd;
+            end = clock.getSynchronous + 2;
+            while { clock.getSynchronous < end } { "sleep 0.1".systemCmd };
             vep.move(1, \c);
             ~waitUntil.({ vep.position > 3 }, "the piece to go on");
         });

@@ -105,7 +105,12 @@ fn a_tracker_tells_what_else_it_hears_and_refuses_what_it_cannot_read() {
     let script = r#"
         var tracker = VEPTracker(s), me = NetAddr("127.0.0.1", NetAddr.langPort);
         var refusal = { |make| var cause = ""; try(make) { |error| cause = error.what }; cause };
-        15.do { |i| me.sendMsg('/bridge/quat', 1, 0, 0, i); me.sendMsg('/100%', "a"); 0.1.wait };
+        15.do { |i|
+            me.sendMsg('/bridge/quat', 1, 0, 0, i);
+            me.sendMsg('/100%', "a");
+            ~waitUntil.({ tracker.heard.notEmpty }, "the first message");
+            0.1.wait
+        };
         ~waitUntil.({ tracker.heard == [['/100%', \a], ['/bridge/quat', 1, 0, 0, 14]] }, "the other addresses");
         100.do { |i| me.sendMsg("/many/" ++ i) };
         ~feed.(tracker, '/tracker', 1, 2, 3);

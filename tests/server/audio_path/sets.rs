@@ -24,6 +24,7 @@ fn units_move_miss_change_sets_and_end() {
 
         let synths = defs.iter().map(|def| def.synth(-1, &[("set", 2.0), ("azimuth", 180.0)]));
         let take = server.record(&[noise(1, 96_000)], 2, 12_000, synths);
+        server.wait_for_console("180_0.wav");
         // Set 3 has no directions, and -1 is the built-in head.
         for (turn, id) in [2, 2, 2, 1, 1, -1, -1, 3, 2, 2].into_iter().enumerate() {
             server.send(msg!(
