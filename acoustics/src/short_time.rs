@@ -4,9 +4,7 @@
 //! signal's, and unchanged slices give the signal back.
 
 use std::f64::consts::PI;
-use std::sync::Arc;
 
-use realfft::{ComplexToReal, RealToComplex};
 use rustfft::num_complex::Complex32;
 use vep_samples::fourier::{self, RealPlans};
 use vep_samples::{Result, limits};
@@ -15,8 +13,7 @@ const MIN_WINDOW_FRAMES: usize = 16;
 
 pub(crate) struct ShortTime {
     window: Vec<f32>,
-    forward: Arc<dyn RealToComplex<f32>>,
-    inverse: Arc<dyn ComplexToReal<f32>>,
+    plans: RealPlans<f32>,
     sample_rate: f64,
 }
 
@@ -30,8 +27,7 @@ impl ShortTime {
     /// With a window of an even `size`.
     pub fn with_window(size: usize, sample_rate: f64) -> Self {
         let window = (0..size).map(|frame| (PI * frame as f64 / size as f64).sin() as f32).collect();
-        let RealPlans { forward, inverse } = fourier::real(size);
-        Self { window, forward, inverse, sample_rate }
+        Self { window, plans: fourier::real(size), sample_rate }
     }
 
     pub fn hop_frames(&self) -> usize {
@@ -59,14 +55,17 @@ impl ShortTime {
     pub fn analyze(&self, samples: &[f32], mut take: impl FnMut(&[Complex32])) -> Result<()> {
         let hop = self.hop_frames();
         let (mut slice, mut spectrum) = (limits::zeroed(2 * hop)?, limits::zeroed(self.bins())?);
-        let mut scratch = limits::zeroed(self.forward.get_scratch_len())?;
+        let mut scratch = limits::zeroed(self.plans.forward.get_scratch_len())?;
         for centre in (0..self.slices(samples.len())).map(|number| number * hop) {
             let skipped = hop.saturating_sub(centre);
             let inside = slice[skipped..].iter_mut().zip(&self.window[skipped..]);
             let rest = &samples[centre.saturating_sub(hop).min(samples.len())..];
             inside.zip(rest).for_each(|((windowed, weight), sample)| *windowed = weight * sample);
             slice[(skipped + rest.len()).min(2 * hop)..].fill(0.0);
-            self.forward.process_with_scratch(&mut slice, &mut spectrum, &mut scratch).expect("the sizes are its own");
+            self.plans
+                .forward
+                .process_with_scratch(&mut slice, &mut spectrum, &mut scratch)
+                .expect("the sizes are its own");
             take(&spectrum);
         }
         Ok(())
@@ -76,13 +75,16 @@ impl ShortTime {
     pub fn synthesize(&self, frames: usize, mut fill: impl FnMut(usize, &mut [Complex32])) -> Result<Vec<f32>> {
         let (hop, slices) = (self.hop_frames(), self.slices(frames));
         let (mut slice, mut spectrum) = (limits::zeroed(2 * hop)?, limits::zeroed::<Complex32>(self.bins())?);
-        let mut scratch = limits::zeroed(self.inverse.get_scratch_len())?;
+        let mut scratch = limits::zeroed(self.plans.inverse.get_scratch_len())?;
         let mut samples = limits::zeroed::<f32>((slices + 1) * hop)?;
         let scale = 0.5 / hop as f32;
         for number in 0..slices {
             fill(number, &mut spectrum);
             (spectrum[0].im, spectrum[hop].im) = (0.0, 0.0);
-            self.inverse.process_with_scratch(&mut spectrum, &mut slice, &mut scratch).expect("both ends are real");
+            self.plans
+                .inverse
+                .process_with_scratch(&mut spectrum, &mut slice, &mut scratch)
+                .expect("both ends are real");
             for ((sum, sample), weight) in samples[number * hop..].iter_mut().zip(&slice).zip(&self.window) {
                 *sum += sample * weight * scale;
             }

@@ -1,7 +1,8 @@
 //! `vep info`.
 
 use crate::console::{self, counted, decibels};
-use crate::source::{Reading, routed_counts};
+use crate::reading::Reading;
+use crate::source::routed_counts;
 use anyhow::{Result, ensure};
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};

@@ -3,7 +3,7 @@
 use crate::console::{self, counted, decibels};
 use crate::files::{self, Overwrite};
 use crate::keys::{self, factor};
-use crate::source::Reading;
+use crate::reading::Reading;
 use anyhow::{Result, ensure};
 use std::path::PathBuf;
 use vep_responses::{InvertOptions, Loaded, Response, SampleFormat, Value, WavWriter};

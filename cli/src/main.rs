@@ -8,6 +8,7 @@ mod info;
 mod interrupt;
 mod invert;
 mod keys;
+mod reading;
 mod render;
 mod shaping;
 mod simulate;

@@ -1,7 +1,7 @@
 //! `vep simulate`.
 
 use crate::keys::finite;
-use crate::{console, interrupt, source};
+use crate::{console, interrupt, reading};
 use anyhow::{Context, Result, bail, ensure};
 use std::path::{Path, PathBuf};
 use vep_responses::shoebox::{Images, Listener, METRES_PER_SECOND, Shoebox};
@@ -121,7 +121,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let rate = f64::from(arguments.rate);
     let ears = match &arguments.ears {
         Some(path) => {
-            let set = source::open_set(path, &SetOptions::default(), rate)?;
+            let set = reading::open_set(path, &SetOptions::default(), rate)?;
             console::print_notes(path, &set.survey().notes);
             Listener::Measured(Box::new(set))
         }

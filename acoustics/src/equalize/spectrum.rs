@@ -1,9 +1,6 @@
 //! Spectra in double precision, and the mean power of several responses.
 
-use std::sync::Arc;
-
 use realfft::num_complex::Complex64;
-use realfft::{ComplexToReal, RealToComplex};
 use vep_samples::fourier::{self, RealPlans};
 use vep_samples::{Error, Result, limits, refuse};
 
@@ -18,22 +15,18 @@ pub(super) fn check_frames(frames: usize, action: &str) -> Result<()> {
 }
 
 /// Both directions of a transform whose size is a power of two.
-pub(super) struct Transform {
-    forward: Arc<dyn RealToComplex<f64>>,
-    backward: Arc<dyn ComplexToReal<f64>>,
-}
+pub(super) struct Transform(RealPlans<f64>);
 
 impl Transform {
     pub fn new(least_size: usize) -> Result<Self> {
         let size = least_size.next_power_of_two();
         // The planner cannot fail gracefully, so first see that its tables will fit.
         drop(limits::with_capacity::<Complex64>(4 * size)?);
-        let RealPlans { forward, inverse } = fourier::real_f64(size);
-        Ok(Self { forward, backward: inverse })
+        Ok(Self(fourier::real_f64(size)))
     }
 
     pub fn size(&self) -> usize {
-        self.forward.len()
+        self.0.forward.len()
     }
 
     /// From 0 Hz to half the sample rate.
@@ -44,14 +37,14 @@ impl Transform {
     pub fn spectrum(&self, mut samples: Vec<f64>) -> Result<Vec<Complex64>> {
         limits::resize(&mut samples, self.size())?;
         let mut spectrum = limits::zeroed(self.bins())?;
-        self.forward.process(&mut samples, &mut spectrum).map_err(Error::invalid)?;
+        self.0.forward.process(&mut samples, &mut spectrum).map_err(Error::invalid)?;
         Ok(spectrum)
     }
 
     pub fn samples(&self, mut spectrum: Vec<Complex64>) -> Result<Vec<f64>> {
         let mut samples = limits::zeroed(self.size())?;
         (spectrum[0].im, spectrum[self.size() / 2].im) = (0.0, 0.0);
-        self.backward.process(&mut spectrum, &mut samples).map_err(Error::invalid)?;
+        self.0.inverse.process(&mut spectrum, &mut samples).map_err(Error::invalid)?;
         let scale = (self.size() as f64).recip();
         samples.iter_mut().for_each(|sample| *sample *= scale);
         Ok(samples)
