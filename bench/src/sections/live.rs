@@ -12,11 +12,14 @@ const TAPS: usize = 144_000;
 const UNITS: usize = 32;
 /// Of the period, which is one block.
 const ALLOWED_SHARE: f64 = 0.7;
-const TABLE_BLOCKS: usize = 3_000;
+const TABLE_BLOCKS: usize = 10_000;
+/// The host's interruptions come in spells, which must fall on the rooms and on the idle graph alike.
+const TURN_BLOCKS: usize = 250;
 /// The fewest blocks of which two may be beyond the 99.9th percentile.
 const SEARCH_BLOCKS: usize = 2_001;
 const MOST_TRIES: usize = 4;
 const ROOMS: i32 = 900;
+const IDLE: i32 = 901;
 const FIRST_NODE: i32 = 2000;
 
 /// A server that times its rooms, a synth each.
@@ -36,6 +39,15 @@ struct Blocks {
     late: usize,
 }
 
+impl Blocks {
+    fn of(micros: &[f64]) -> Self {
+        let all = || micros.iter().copied();
+        let late = all().filter(|&time| time > BLOCK_MICROS).count();
+        let mean = all().sum::<f64>() / micros.len() as f64;
+        Self { mean, median: median(all()), slow: percentile(all(), 99.9), late }
+    }
+}
+
 pub fn run(report: &mut Report) -> Result<()> {
     let stopwatch = Stopwatch::new()?;
     let table_blocks = TABLE_BLOCKS * rounds(4) / 4;
@@ -51,10 +63,14 @@ pub fn run(report: &mut Report) -> Result<()> {
             continue;
         }
         let mut stage = Stage::boot(&stopwatch, fft_size);
-        let blocks = stage.time(UNITS, table_blocks);
+        let (blocks, idle) = if fft_size.is_none() {
+            let [blocks, idle] = stage.time_beside_idle(UNITS, table_blocks);
+            (blocks, Some(idle))
+        } else {
+            (stage.time(UNITS, table_blocks), None)
+        };
         rows.push(row(&name, &blocks, stage.most_units(&blocks).map(count)));
-        if fft_size.is_none() {
-            let idle = stage.time_waiting(blocks.median, table_blocks);
+        if let Some(idle) = idle {
             let own = blocks.slow - (idle.slow - idle.median);
             report.at_most(format!("Live 99.9th percentile over the median, {UNITS} units"), own / blocks.median, 3.0);
             rows.push(row("An idle graph that waits as long", &idle, Default::default()));
@@ -62,7 +78,7 @@ pub fn run(report: &mut Report) -> Result<()> {
     }
     report.text(format!(
         "{UNITS} synths with a stereo room of 3 s, cold, over {} blocks with no workers. JACK's period is one block, and \
-         a block is late if it takes longer than that. The last two columns are the largest counts that \
+         a block is late if it takes longer than that. Ours and the idle graph take turns. The last two columns are the largest counts that \
          were run with that figure inside 70% of the period.",
         count(table_blocks)
     ));
@@ -96,7 +112,8 @@ impl Stage {
         room.output_at(UNHEARD_BUS, wet);
         let [start, stop] = Stopwatch::brackets();
         [&start, &stop, &room].into_iter().for_each(|def| drop(server.ask(def.receive())));
-        server.send_bundle([start.synth(1000, &[]), msg!("/g_new", ROOMS, 1, GROUP), stop.synth(1001, &[])]);
+        let groups = msg!("/g_new", ROOMS, 1, GROUP, IDLE, 1, GROUP);
+        server.send_bundle([start.synth(1000, &[]), groups, stop.synth(1001, &[])]);
         Self { server, room, units: 0, warm_up_frames: if fft_size.is_some() { 4096 } else { TAPS } }
     }
 
@@ -110,21 +127,28 @@ impl Stage {
         }
         self.server.run_for(if units > self.units { self.warm_up_frames } else { 16_384 });
         self.units = units;
-        let take = self.server.record(&[], 1, blocks * BLOCK_FRAMES, []);
-        let micros = self.server.finish(take).remove(0);
-        let micros = || micros.iter().step_by(BLOCK_FRAMES).map(|&time| f64::from(time));
-        let late = micros().filter(|&time| time > BLOCK_MICROS).count();
-        let mean = micros().sum::<f64>() / blocks as f64;
-        Blocks { mean, median: median(micros()), slow: percentile(micros(), 99.9), late }
+        Blocks::of(&self.record(blocks))
     }
 
-    /// What the machine does to a graph that has no work. A shorter one would meet fewer interruptions.
-    fn time_waiting(&mut self, micros: f64, blocks: usize) -> Blocks {
+    fn record(&mut self, blocks: usize) -> Vec<f64> {
+        let take = self.server.record(&[], 1, blocks * BLOCK_FRAMES, []);
+        self.server.finish(take)[0].iter().step_by(BLOCK_FRAMES).map(|&time| f64::from(time)).collect()
+    }
+
+    /// The rooms, in turns with a graph that only waits for their median time. A shorter one would meet fewer interruptions.
+    fn time_beside_idle(&mut self, units: usize, blocks: usize) -> [Blocks; 2] {
         let mut wait = SynthDef::new("wait");
-        wait.ar("BenchWait", signals![micros], 0);
+        wait.ar("BenchWait", signals![self.time(units, SEARCH_BLOCKS).median], 0);
         self.server.ask(wait.receive());
-        self.server.ask(wait.synth_in(ROOMS, FIRST_NODE - 1, &[]));
-        self.time(0, blocks)
+        self.server.send(wait.synth_in(IDLE, FIRST_NODE - 1, &[]));
+        let mut micros = [Vec::new(), Vec::new()];
+        for turn in 0..2 * blocks / TURN_BLOCKS {
+            let is_idle = turn % 2;
+            self.server.send(msg!("/n_run", ROOMS, 1 - is_idle, IDLE, is_idle));
+            micros[is_idle].extend(self.record(TURN_BLOCKS));
+        }
+        self.server.send_bundle([msg!("/n_free", IDLE), msg!("/n_run", ROOMS, 1)]);
+        micros.map(|micros| Blocks::of(&micros))
     }
 
     /// By the mean and by the percentile. It starts from the count whose mean would fill the allowance, and takes
