@@ -79,6 +79,11 @@ pages.do { |steps|
 	};
 	"page peak % dB".format(peak.ampdb.round(0.1)).postln;
 
+	// Cmd-period frees the default group before it clears the server's schedule, and a pattern's note could fall in between.
+	TempoClock.default.clear;
+	server.sendMsg('/clearSched');
+	server.sync;
+
 	// Each page must work by itself.
 	CmdPeriod.clearClocks = true;
 	CmdPeriod.run;
