@@ -88,7 +88,7 @@ fn ten_thousand_short_synths_leave_no_memory_behind() {
             server.send_bundle((0..99).map(|_| -1).chain([last]).map(|node| def.synth(node, &[])));
             server.wait_for_end(last);
             // Freed units hand their memory back a little later.
-            let mut readings = std::iter::repeat_with(|| statistic(server, "pool")).take(1000);
+            let mut readings = std::iter::repeat_with(|| statistic(server, "pool")).take(300);
             assert!(readings.any(|bytes| bytes <= goal_bytes), "the pool does not return to {goal_bytes} bytes");
         }
         statistic(server, "poolResident")

@@ -72,11 +72,12 @@ fn after_an_outage_every_direction_plays_again() {
     }
     assert!(commands::query(&mut server, SET)["damaged"] >= 4.0);
     std::fs::rename(&away, &folder).unwrap();
-    let is_mended = (0..1000).any(|_| {
-        server.run_for(2400);
-        commands::query(&mut server, SET)["damaged"] == 0.0
-    });
-    assert!(is_mended, "some entries are never tried again");
+    for _ in 0..40 {
+        if commands::query(&mut server, SET)["damaged"] > 0.0 {
+            server.run_for(2400);
+        }
+    }
+    assert_eq!(commands::query(&mut server, SET)["damaged"], 0.0, "after 2 s of sound");
     // The head has not moved since the last of them was stood in for.
     for azimuth in azimuths.into_iter().rev() {
         server.send(msg!("/n_set", NODE, "azimuth", azimuth));
