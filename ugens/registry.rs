@@ -17,7 +17,6 @@ pub(crate) type Id = u32;
 /// Ids reach units as floats, which hold every whole number up to this.
 pub(crate) const MAX_ID: Id = 1 << 24;
 
-#[derive(Clone)]
 pub(crate) struct Registered {
     pub resource: Resource,
     /// The version of the table that first held it.

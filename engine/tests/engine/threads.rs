@@ -123,33 +123,15 @@ fn a_stalled_worker_is_counted_and_changes_no_bit() {
     workers.stop();
 }
 
-/// Tells by its token's count whether anything still holds it.
-struct Watched {
-    _token: Arc<()>,
-}
-
-impl Taps for Watched {
-    fn channels(&self) -> usize {
-        1
-    }
-
-    fn frames(&self) -> usize {
-        400_000
-    }
-
-    fn fill(&self, _: usize, _: usize, samples: &mut [f32]) {
-        samples.fill(1e-3);
-    }
-}
-
 #[test]
 fn what_a_job_posts_after_the_last_worker_has_left_is_freed() {
     const PERIOD_START: usize = 131_072;
     // A job goes on posting to the end of its period.
     let dismissals: [fn(&Workers); 2] = [|workers| workers.set_threads(Some(0)).unwrap(), Workers::stop];
     for (frames, dismiss) in [1024, 7168, 14_336].into_iter().flat_map(|frames| dismissals.map(|it| (frames, it))) {
-        let (workers, token) = (workers(Some(1)), Arc::new(()));
-        let source = Source::from_taps(Watched { _token: token.clone() }).unwrap();
+        // The gate is open, and its count of owners tells whether anything still holds the response.
+        let (workers, gate) = (workers(Some(1)), Arc::new((Mutex::new(true), Condvar::new())));
+        let source = Source::from_taps(Stalling { taps: vec![1e-3; 400_000], gate: gate.clone() }).unwrap();
         let setup = Setup { workers: Some(workers.clone()), ..setup(Grid::new(64), 1, 1) };
         play(setup, &noises(1, 1, PERIOD_START + frames), move |frame, player| {
             player.set_source(Some(&source), crossfade(0)).unwrap();
@@ -163,7 +145,7 @@ fn what_a_job_posts_after_the_last_worker_has_left_is_freed() {
         let is_freed = (0..20_000).any(|_| {
             std::thread::sleep(Duration::from_millis(1));
             vep_engine::memory::collect();
-            Arc::strong_count(&token) == 1
+            Arc::strong_count(&gate) == 1
         });
         assert!(is_freed, "the response is still held, {frames} frames into the period");
         workers.stop();
